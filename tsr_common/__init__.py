@@ -1,0 +1,1 @@
+"""The shared vocabulary: records, parameters, sign catalogue and geometry."""

@@ -1,0 +1,79 @@
+"""Immutable records that pass between stages.
+
+A record with a namesake in `tsr_msgs` has that message's fields. None travels as NaN in a float
+and as -1 in an integer.
+"""
+
+from tsr_common.records.base import NANOSECONDS, Box, Stamped, Vector3, to_nanoseconds
+from tsr_common.records.context import Ambient, Context, Weather
+from tsr_common.records.detections import (
+    UNKNOWN,
+    Classification,
+    Detection,
+    DetectionArray,
+    Kind,
+    LabelMass,
+)
+from tsr_common.records.lane_assignments import LaneAssignment, LaneAssignmentArray, Placement
+from tsr_common.records.map_match import Area, LimitState, MapMatch, RoadCandidate
+from tsr_common.records.sensors import (
+    CameraInfo,
+    Exposure,
+    Fix,
+    Frame,
+    IntendedTurn,
+    Lane,
+    LaneArray,
+    StaticTransforms,
+    Transform,
+    Turn,
+    Twist,
+)
+from tsr_common.records.speed_limit import Source, SpeedLimit
+from tsr_common.records.tracks import EgoState, MotionSource, Plate, PlateMeaning, Track, TrackArray
+from tsr_common.records.traffic_light import LightState, TrafficLight
+
+__all__ = [
+    "NANOSECONDS",
+    "UNKNOWN",
+    "Ambient",
+    "Area",
+    "Box",
+    "CameraInfo",
+    "Classification",
+    "Context",
+    "Detection",
+    "DetectionArray",
+    "EgoState",
+    "Exposure",
+    "Fix",
+    "Frame",
+    "IntendedTurn",
+    "Kind",
+    "LabelMass",
+    "Lane",
+    "LaneArray",
+    "LaneAssignment",
+    "LaneAssignmentArray",
+    "LightState",
+    "LimitState",
+    "MapMatch",
+    "MotionSource",
+    "Placement",
+    "Plate",
+    "PlateMeaning",
+    "RoadCandidate",
+    "Source",
+    "SpeedLimit",
+    "Stamped",
+    "StaticTransforms",
+    "Track",
+    "TrackArray",
+    "TrafficLight",
+    "Transform",
+    "Turn",
+    "Twist",
+    "Vector3",
+    "Weather",
+    "to_nanoseconds",
+]

@@ -1,0 +1,1 @@
+"""Message conversions and the node base."""

@@ -1,0 +1,1 @@
+"""Tracks, lanes, position and map to what holds for this car."""

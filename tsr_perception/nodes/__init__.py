@@ -1,0 +1,1 @@
+"""ROS entry points of the perception stages."""

@@ -1,0 +1,1 @@
+"""The `tsr` command: recordings, report, simulator, evaluation and training."""

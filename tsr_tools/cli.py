@@ -1,0 +1,64 @@
+"""The `tsr` command. A command's module is imported only when it is used."""
+
+import importlib
+import logging
+import sys
+from typing import Any, ClassVar
+
+import typer
+from typer.core import TyperGroup
+
+from tsr_common.errors import InputError
+
+BAD_INPUT = 2
+
+
+class LazyGroup(TyperGroup):
+    """Commands named after modules of `tsr_tools.commands`, each of which defines `app`."""
+
+    prefix: ClassVar[str] = ""
+    names: ClassVar[tuple[str, ...]] = ()
+
+    def list_commands(self, ctx: Any) -> list[str]:
+        return list(self.names)
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        if cmd_name not in self.names:
+            return None
+        module = f"tsr_tools.commands.{self.prefix}{cmd_name.replace('-', '_')}"
+        command = typer.main.get_command(importlib.import_module(module).app)
+        command.name = cmd_name
+        return command
+
+
+def command_app(**options: Any) -> typer.Typer:
+    """The `app` of a command module."""
+    return typer.Typer(add_completion=False, pretty_exceptions_enable=False, **options)
+
+
+class _Commands(LazyGroup):
+    names = ("demo", "run", "detect", "classify", "calibrate", "doctor", "eval", "bench", "train")
+
+
+app = command_app(cls=_Commands, no_args_is_help=True)
+
+
+@app.callback()
+def _describe() -> None:
+    """Traffic signs, lights and the speed limit from camera, GPS and map.
+
+    A research tool, not a certified safety function.
+    """
+
+
+def main() -> None:
+    logging.basicConfig(format="%(levelname)s: %(message)s", level=logging.WARNING)
+    try:
+        app(prog_name="tsr")
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        print(f"error: {place}{error.strerror or error}", file=sys.stderr)
+        sys.exit(BAD_INPUT)

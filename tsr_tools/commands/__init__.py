@@ -1,0 +1,1 @@
+"""One module per `tsr` command; each parses arguments and calls the library."""

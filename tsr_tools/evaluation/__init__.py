@@ -1,0 +1,1 @@
+"""Measures behind `tsr eval`."""

@@ -1,0 +1,1 @@
+"""ROS entry points that need both perception and fusion."""

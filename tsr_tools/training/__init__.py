@@ -1,0 +1,1 @@
+"""Training of the shipped models. Only this package imports torch."""
