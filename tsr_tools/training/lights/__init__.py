@@ -1,0 +1,1 @@
+"""Training of the traffic-light classifier and of the phase models."""
