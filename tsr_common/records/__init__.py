@@ -15,6 +15,7 @@ from tsr_common.records.detections import (
     LabelMass,
 )
 from tsr_common.records.lane_assignments import LaneAssignment, LaneAssignmentArray, Placement
+from tsr_common.records.lane_estimate import LaneEstimate
 from tsr_common.records.map_match import Area, LimitState, MapMatch, RoadCandidate
 from tsr_common.records.sensors import (
     CameraInfo,
@@ -55,6 +56,7 @@ __all__ = [
     "LaneArray",
     "LaneAssignment",
     "LaneAssignmentArray",
+    "LaneEstimate",
     "LightState",
     "LimitState",
     "MapMatch",
