@@ -1,1 +1,1 @@
-"""ROS entry points that need both perception and fusion."""
+"""The ROS executables: stages, alone or together, as nodes."""

@@ -1,0 +1,22 @@
+<?xml version="1.0"?>
+<!-- One node, with the arguments of tsr.launch.xml, which includes this file. -->
+<launch>
+  <arg name="tsr_executable" description="Set by tsr.launch.xml"/>
+
+  <node pkg="tsr" exec="$(var tsr_executable)" namespace="$(var namespace)" output="screen">
+    <param name="config" value="$(var config)" type="str"/>
+    <param name="calibration" value="$(var calibration)" type="str"/>
+    <param name="map" value="$(var map)" type="str"/>
+    <param name="vehicle" value="$(var vehicle)" type="str"/>
+    <param name="use_sim_time" value="$(var use_sim_time)"/>
+    <remap from="image" to="$(var image)"/>
+    <remap from="image/compressed" to="$(var image)/compressed"/>
+    <remap from="camera_info" to="$(var camera_info)"/>
+    <remap from="fix" to="$(var fix)"/>
+    <remap from="odom" to="$(var odom)"/>
+    <remap from="twist" to="$(var twist)"/>
+    <remap from="lanes" to="$(var lanes)"/>
+    <remap from="exposure" to="$(var exposure)"/>
+    <remap from="intended_turn" to="$(var intended_turn)"/>
+  </node>
+</launch>

@@ -1,0 +1,58 @@
+<?xml version="1.0"?>
+<launch>
+  <arg name="image" default="image" description="Image topic; its /compressed is used too"/>
+  <arg name="camera_info" default="camera_info" description="CameraInfo topic"/>
+  <arg name="fix" default="fix" description="NavSatFix topic"/>
+  <arg name="odom" default="odom" description="Odometry topic, optional"/>
+  <arg name="twist" default="twist" description="TwistStamped topic, optional"/>
+  <arg name="lanes" default="lanes" description="LaneArray topic, optional"/>
+  <arg name="exposure" default="exposure" description="Exposure topic, optional"/>
+  <arg name="intended_turn" default="intended_turn" description="IntendedTurn topic, optional"/>
+  <arg name="namespace" default="/" description="Namespace of the nodes and their topics"/>
+
+  <arg name="calibration" default="" description="Calibration YAML; wins over camera_info"/>
+  <arg name="map" default="" description="OpenStreetMap file, .osm or .osm.pbf"/>
+  <arg name="config" default="" description="Parameter file, or low_power"/>
+  <arg name="vehicle" default="" description="car or truck; wins over the parameter file"/>
+
+  <arg name="estimate_lanes" default="false" description="Find lanes from the road markings"/>
+  <arg name="publish_mount" default="false" description="Send the calibration's mount on /tf_static"/>
+  <arg name="one_process" default="false" description="Run all nodes in one process"/>
+  <arg name="use_sim_time" default="false" description="Follow /clock"/>
+  <arg name="rviz" default="false" description="Start RViz"/>
+  <arg name="record" default="false" description="Record the outputs"/>
+  <arg name="record_to" default="tsr_bag" description="Folder of that bag; must not exist yet"/>
+  <arg name="dds_profile" default="$(find-pkg-share tsr)/config/fastdds.xml"
+       description="Fast DDS profile; start the camera driver with it too"/>
+
+  <set_env name="FASTRTPS_DEFAULT_PROFILES_FILE" value="$(var dds_profile)"/>
+  <let name="tsr_node" value="$(find-pkg-share tsr)/launch/node.xml"/>
+
+  <group unless="$(var one_process)">
+    <include file="$(var tsr_node)"><arg name="tsr_executable" value="detector"/></include>
+    <include file="$(var tsr_node)"><arg name="tsr_executable" value="context"/></include>
+    <include file="$(var tsr_node)"><arg name="tsr_executable" value="tracker"/></include>
+    <include file="$(var tsr_node)"><arg name="tsr_executable" value="lane_assigner"/></include>
+    <include file="$(var tsr_node)"><arg name="tsr_executable" value="map_matcher"/></include>
+    <include file="$(var tsr_node)"><arg name="tsr_executable" value="speed_limit"/></include>
+    <include file="$(var tsr_node)"><arg name="tsr_executable" value="traffic_light"/></include>
+    <include file="$(var tsr_node)"><arg name="tsr_executable" value="visualizer"/></include>
+  </group>
+  <group if="$(var one_process)">
+    <include file="$(var tsr_node)"><arg name="tsr_executable" value="all_stages"/></include>
+  </group>
+  <group if="$(var estimate_lanes)">
+    <include file="$(var tsr_node)"><arg name="tsr_executable" value="lane_estimator"/></include>
+  </group>
+  <group if="$(var publish_mount)">
+    <include file="$(var tsr_node)"><arg name="tsr_executable" value="mount_publisher"/></include>
+  </group>
+
+  <node if="$(var rviz)" pkg="rviz2" exec="rviz2" namespace="$(var namespace)"
+        args="-d '$(find-pkg-share tsr)/config/tsr.rviz'">
+    <param name="use_sim_time" value="$(var use_sim_time)"/>
+  </node>
+
+  <executable if="$(var record)" output="screen"
+              cmd="ros2 bag record --output '$(var record_to)' --regex '/(detections|lanes_estimated|tracks|lane_assignments|context|map_match|speed_limit|traffic_light|markers|diagnostics)'"/>
+</launch>

@@ -1,0 +1,58 @@
+"""Every topic, once: its message type and how it is delivered."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Delivery = Literal["newest", "sensor", "reliable", "latched"]
+
+
+@dataclass(frozen=True)
+class Topic:
+    message_type: str
+    delivery: Delivery
+    description: str
+
+
+TOPICS = {
+    "image": Topic("sensor_msgs/msg/Image", "newest", "The camera's picture"),
+    "image/compressed": Topic(
+        "sensor_msgs/msg/CompressedImage", "newest", "Used while `image` is silent"
+    ),
+    "camera_info": Topic("sensor_msgs/msg/CameraInfo", "newest", "Calibration"),
+    "tf_static": Topic("tf2_msgs/msg/TFMessage", "latched", "The camera's mount"),
+    "fix": Topic("sensor_msgs/msg/NavSatFix", "sensor", "Position"),
+    "odom": Topic("nav_msgs/msg/Odometry", "sensor", "Speed and yaw rate"),
+    "twist": Topic("geometry_msgs/msg/TwistStamped", "sensor", "Instead of `odom`"),
+    "lanes": Topic("tsr_msgs/msg/LaneArray", "sensor", "Lanes of the car's own direction"),
+    "exposure": Topic("tsr_msgs/msg/Exposure", "sensor", "Shutter and gain"),
+    "intended_turn": Topic("tsr_msgs/msg/IntendedTurn", "sensor", "The next turn"),
+    "detections": Topic("tsr_msgs/msg/DetectionArray", "reliable", "What one frame shows"),
+    "detections_2d": Topic(
+        "vision_msgs/msg/Detection2DArray", "reliable", "The same, where `vision_msgs` exists"
+    ),
+    "lanes_estimated": Topic("tsr_msgs/msg/LaneEstimate", "reliable", "Lanes from the markings"),
+    "tracks": Topic("tsr_msgs/msg/TrackArray", "reliable", "Confirmed signs and lights"),
+    "lane_assignments": Topic(
+        "tsr_msgs/msg/LaneAssignmentArray", "reliable", "Tracks with their lanes"
+    ),
+    "context": Topic("tsr_msgs/msg/Context", "reliable", "Weather, light and road works"),
+    "map_match": Topic("tsr_msgs/msg/MapMatch", "reliable", "Candidate roads and their limits"),
+    "speed_limit": Topic("tsr_msgs/msg/SpeedLimit", "latched", "The limit, with its reason"),
+    # Not latched: a late subscriber must never be handed an old green.
+    "traffic_light": Topic("tsr_msgs/msg/TrafficLight", "reliable", "The governing light"),
+    "markers": Topic("visualization_msgs/msg/MarkerArray", "reliable", "For RViz"),
+    "image_annotated": Topic("sensor_msgs/msg/Image", "reliable", "Drawn only for subscribers"),
+    "diagnostics": Topic("diagnostic_msgs/msg/DiagnosticArray", "reliable", "Each node's health"),
+}
+
+# These describe the camera and not a moment, so their stamps mean nothing.
+TIMELESS = frozenset({"camera_info", "tf_static"})
+# One message per camera frame, with the frame's stamp.
+PER_FRAME = frozenset({"image", "detections", "tracks", "lane_assignments"})
+
+_GLOBAL = frozenset({"tf_static", "diagnostics"})
+
+
+def ros_name(topic: str) -> str:
+    """Topics are relative, but for the two that ROS keeps in the root namespace."""
+    return f"/{topic}" if topic in _GLOBAL else topic

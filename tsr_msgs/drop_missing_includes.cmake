@@ -1,0 +1,10 @@
+# ROS from PyPI names include folders of the machine that built it, and CMake refuses those.
+foreach(package builtin_interfaces geometry_msgs std_msgs)
+  set(target ${package}::${package}__rosidl_generator_py)
+  if(TARGET ${target})
+    get_target_property(folders ${target} INTERFACE_INCLUDE_DIRECTORIES)
+    if(folders MATCHES "^/opt/python/")
+      set_target_properties(${target} PROPERTIES INTERFACE_INCLUDE_DIRECTORIES "")
+    endif()
+  endif()
+endforeach()

@@ -1,0 +1,3 @@
+# Lanes of the car's own direction, left to right
+std_msgs/Header header
+Lane[] lanes

@@ -1,0 +1,4 @@
+# The confirmed tracks after one frame, in base_link
+std_msgs/Header header
+Track[] tracks
+EgoState ego

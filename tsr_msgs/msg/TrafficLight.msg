@@ -1,0 +1,8 @@
+# The light that governs this car. With none, track is -1 and the state unknown.
+std_msgs/Header header
+string state        # red, red_amber, amber, green, off or unknown
+int64 track
+float64 distance    # m ahead of base_link, or NaN
+float64 confidence  # 0..1
+bool flashing
+string reason

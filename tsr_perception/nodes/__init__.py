@@ -1,1 +1,0 @@
-"""ROS entry points of the perception stages."""

@@ -1,0 +1,129 @@
+"""The parameter file, which both runners read."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from tsr_common.errors import InputError
+from tsr_common.parameters import Parameters, validated
+from tsr_common.resources import share_folder
+from tsr_common.text_files import read_yaml, suggestion
+from tsr_tools.wiring import STAGE_NAMES, parameter_model
+
+FORMAT_VERSION = 1
+EVERY_STAGE = "/**"
+PRESETS = ("low_power",)
+# Taken by the runners and by rclpy, not by a stage.
+RUNNER_PARAMETERS = ("enabled", "use_sim_time", "start_type_description_service", "format_version")
+_PATH_PARAMETERS = ("map", "calibration", "junctions", "model")
+
+
+class Configuration:
+    """Parameters of all stages: defaults, then the file's `/**`, its stage, then overrides."""
+
+    def __init__(
+        self,
+        sections: Mapping[str, Mapping[str, Any]],
+        overrides: Mapping[str, Any],
+        source: str = "parameters",
+    ) -> None:
+        self._sections = sections
+        self._overrides = overrides
+        self._source = source
+        for section, values in sections.items():
+            _check_names(values, section, f"{source}: {section}")
+        _check_names(overrides, EVERY_STAGE, "parameters")
+
+    @classmethod
+    def load(
+        cls, path: Path | str | None, overrides: Mapping[str, Any] | None = None
+    ) -> "Configuration":
+        """Read a file or a preset. An override reaches every stage that has such a parameter.
+
+        An override that is None or empty counts as not given, as an unset launch argument is.
+        """
+        given = {key: value for key, value in (overrides or {}).items() if value not in (None, "")}
+        if not path:
+            return cls({}, given)
+        if str(path) in PRESETS:
+            path = share_folder() / "config" / f"{path}.yaml"
+        configuration = cls(_read_sections(Path(path)), given, str(path))
+        for stage in STAGE_NAMES:
+            configuration.parameters(stage)
+            configuration.enabled(stage)
+        return configuration
+
+    def parameters(self, stage: str) -> Parameters:
+        model = parameter_model(stage)
+
+        def own(values: Mapping[str, Any]) -> dict[str, Any]:
+            return {key: value for key, value in values.items() if key in model.model_fields}
+
+        from_file = own(self._from_file(stage))
+        checked = validated(model, from_file, f"{self._source}: {stage}")
+        overrides = own(self._overrides)
+        return validated(model, from_file | overrides, stage) if overrides else checked
+
+    def enabled(self, stage: str) -> bool:
+        value = self._from_file(stage).get("enabled", True)
+        if not isinstance(value, bool):
+            raise InputError(f"{self._source}: {stage}: enabled must be true or false")
+        return value
+
+    def _from_file(self, stage: str) -> dict[str, Any]:
+        return {**self._sections.get(EVERY_STAGE, {}), **self._sections.get(stage, {})}
+
+
+def _read_sections(path: Path) -> dict[str, dict[str, Any]]:
+    """Accept ROS's layout, with `ros__parameters` and namespaces, and the same without them."""
+    document = _mapping(read_yaml(path), str(path))
+    sections: dict[str, dict[str, Any]] = {}
+    for key, content in document.items():
+        name = str(key).strip()
+        section = EVERY_STAGE if name.endswith("**") else name.rsplit("/", 1)[-1]
+        if section not in (EVERY_STAGE, *STAGE_NAMES):
+            raise InputError(f"{path}: '{key}' is no stage{_section_hint(section)}")
+        values = _mapping(content, f"{path}: {key}")
+        values |= _mapping(values.pop("ros__parameters", None), f"{path}: {key}")
+        if values.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
+            version = values["format_version"]
+            raise InputError(f"{path}: format_version is {version}; tsr reads {FORMAT_VERSION}")
+        for parameter, value in values.items():
+            sections.setdefault(section, {})[parameter] = _beside(path, str(parameter), value)
+    return sections
+
+
+def _section_hint(name: str) -> str:
+    if any(name in parameter_model(stage).model_fields for stage in STAGE_NAMES):
+        return f"; it is a parameter, so put it under a stage or under '{EVERY_STAGE}'"
+    return suggestion(name, (EVERY_STAGE, *STAGE_NAMES))
+
+
+def _mapping(content: Any, place: str) -> dict[str, Any]:
+    if content is None:
+        return {}
+    if not isinstance(content, dict):
+        raise InputError(f"{place}: expected 'name: value' lines, found '{str(content)[:60]}'")
+    return dict(content)
+
+
+def _beside(file: Path, name: str, value: Any) -> Any:
+    """A relative path counts from the parameter file, since nodes have no useful working folder."""
+    if name.endswith(_PATH_PARAMETERS) and isinstance(value, str) and value:
+        return str(file.parent / Path(value).expanduser())
+    return value
+
+
+def _check_names(values: Mapping[str, Any], section: str, place: str) -> None:
+    stages = STAGE_NAMES if section == EVERY_STAGE else (section,)
+    for name in values:
+        if name in RUNNER_PARAMETERS or any(name in _names_of(stage) for stage in stages):
+            continue
+        owners = [stage for stage in STAGE_NAMES if name in _names_of(stage)]
+        known = {"ros__parameters", "enabled"}.union(*map(_names_of, stages))
+        hint = f"; it belongs to {', '.join(owners)}" if owners else suggestion(name, known)
+        raise InputError(f"{place}: unknown parameter '{name}'{hint}")
+
+
+def _names_of(stage: str) -> set[str]:
+    return set(parameter_model(stage).model_fields)

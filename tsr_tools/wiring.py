@@ -1,0 +1,31 @@
+"""The stages that make up the suite. Their topics connect them, live and offline."""
+
+import importlib
+
+from tsr_common.parameters import Parameters
+from tsr_common.stage import Stage
+
+# Name, package and class prefix, each stage after those it listens to. They are imported on
+# demand, so that a node loads only the libraries of its own stage.
+_STAGES = {
+    "map_matcher": ("tsr_fusion.map", "MapMatcher"),
+    "lane_estimator": ("tsr_perception.markings", "LaneEstimator"),
+    "detector": ("tsr_perception.detection", "Detector"),
+    "context": ("tsr_perception.scene", "Context"),
+    "tracker": ("tsr_perception.tracking", "Tracker"),
+    "lane_assigner": ("tsr_fusion.lanes", "LaneAssigner"),
+    "speed_limit": ("tsr_fusion.speed_limit", "SpeedLimit"),
+    "traffic_light": ("tsr_fusion.lights", "TrafficLight"),
+    "visualizer": ("tsr_tools.visualizer", "Visualizer"),
+}
+STAGE_NAMES = tuple(_STAGES)
+
+
+def stage_class(name: str) -> type[Stage]:
+    package, prefix = _STAGES[name]
+    return getattr(importlib.import_module(f"{package}.stage"), f"{prefix}Stage")
+
+
+def parameter_model(name: str) -> type[Parameters]:
+    package, prefix = _STAGES[name]
+    return getattr(importlib.import_module(f"{package}.parameters"), f"{prefix}Parameters")
