@@ -21,7 +21,7 @@ from tsr_tools.training.lights.repaint import (
 )
 
 PITCH = 24  # px from lamp to lamp
-_STATES = {"red": 0.25, "red_amber": 0.22, "amber": 0.22, "green": 0.25, "off": 0.06}
+_STATES = {"red": 0.23, "red_amber": 0.21, "amber": 0.23, "green": 0.24, "off": 0.09}
 _SYMBOLS = {"round": 0.58, "left": 0.1, "right": 0.08, "straight": 0.08, "pedestrian": 0.16}
 _LENS_TINTS = {"red": (0.2, 0.2, 1.0), "amber": (0.1, 0.7, 1.0), "green": (0.7, 0.9, 0.2)}
 
@@ -92,9 +92,9 @@ def draw_signal(
         alpha = alpha * rng.uniform(0, 1)
     colour *= alpha[..., None]
 
-    strength = float(np.exp(rng.uniform(0.3, 2.6) if night else rng.uniform(-0.6, 2.0)))
+    strength = float(np.exp(rng.uniform(0.3, 2.6) if night else rng.uniform(-1.0, 2.1)))
     if symbol != "round":  # keep the symbol from burning out
-        strength = strength**0.65
+        strength = min(strength, strength**0.75)
     spread = radius * rng.uniform(0.9, 1.9 if night else 1.3)
     glare = rng.uniform(0.08, 0.4) if night else rng.uniform(0, 0.2)
     inverse = bool(rng.random() < (0.15 if symbol == "pedestrian" else 0.4))
@@ -123,8 +123,9 @@ def _layout(
     if symbol == "pedestrian":
         lenses = ("red", "red", "green") if rng.random() < 0.5 else ("red", "green")
         return lenses, tuple(slot for slot, lens in enumerate(lenses) if lens == state)
-    if rng.random() < (0.4 if state == "off" else 0.07):
-        lenses = ("amber", "green") if state == "green" else ("red", "amber")
+    if rng.random() < {"off": 0.4, "amber": 0.16}.get(state, 0.07):
+        turning_aid = state == "green" or (state in ("amber", "off") and rng.random() < 0.6)
+        lenses = ("amber", "green") if turning_aid else ("red", "amber")
         return lenses, tuple(slot for slot, lens in enumerate(lenses) if lens in state.split("_"))
     return SLOT_COLOURS, LIT_SLOTS[state]
 

@@ -1,0 +1,32 @@
+"""`tsr train lights`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tsr_tools.cli import command_app
+
+app = command_app()
+
+
+@app.command()
+def lights(
+    data: Annotated[Path, typer.Option(help="The folder of data sets.")] = Path("../shared/data"),
+    out: Annotated[Path, typer.Option(help="For lights.onnx; a run resumes here.")] = Path(
+        "out/train/lights"
+    ),
+    steps: Annotated[int, typer.Option(min=1, help="Batches to train on.")] = 8000,
+    leave_out: Annotated[str, typer.Option(help="A source to keep out, such as gtsdb.")] = "",
+    seed: Annotated[int, typer.Option(min=0)] = 0,
+    threads: Annotated[int, typer.Option(min=1)] = 1,
+) -> None:
+    """Train the traffic-light classifier."""
+    from tsr_tools.training.lights.network import train_classifier
+    from tsr_tools.training.loop import Schedule
+
+    model = out / "lights.onnx"
+    checkpoint = out / (f"without_{leave_out}.pt" if leave_out else "checkpoint.pt")
+    schedule = Schedule(steps, learning_rate=4e-3, weight_decay=0.05, seed=seed)
+    train_classifier(data, model, checkpoint, schedule, threads, leave_out)
+    print(model)

@@ -1,0 +1,91 @@
+"""The light classifier's network and its training."""
+
+from pathlib import Path
+
+import cv2
+import numpy as np
+import torch
+from torch import nn
+
+from tsr_perception.lights.classifier import CLASSES, INPUT_SIZE, PURPOSE, SYMBOLS
+from tsr_tools.training.export import export_model
+from tsr_tools.training.lights.augment import draw_batch
+from tsr_tools.training.lights.samples import load_pools
+from tsr_tools.training.loop import Schedule, mixed_precision, seed_torch, train
+
+BATCH = 96
+MAX_RENDERED = 16_000
+FALSE_GREEN_COST = 2.0
+SMOOTHING = 0.01
+_GREEN = CLASSES.index("green")
+
+
+def _block(inputs: int, outputs: int, stride: int = 1) -> nn.Sequential:
+    convolution = nn.Conv2d(inputs, outputs, 3, stride, 1, bias=False)
+    return nn.Sequential(convolution, nn.BatchNorm2d(outputs), nn.ReLU(inplace=True))
+
+
+class LightNetwork(nn.Module):
+    """BGR crops from 0 to 255 in; probabilities of classes and of symbols out."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        cells = INPUT_SIZE[0] * INPUT_SIZE[1] // 64
+        self.layers = nn.Sequential(
+            _block(4, 32, 2),
+            _block(32, 32),
+            _block(32, 48, 2),
+            _block(48, 48),
+            _block(48, 64, 2),
+            nn.Flatten(),  # no pooling: where the lamp sits says more than its hue
+            nn.Dropout(0.1),
+            nn.Linear(64 * cells, 96),
+            nn.ReLU(inplace=True),
+            nn.Linear(96, len(CLASSES) + len(SYMBOLS)),
+        )
+
+    def logits(self, pixels: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
+        # Stretching the contrast undoes dark cameras and glare; the root shows a dark housing.
+        pixels = pixels - pixels.amin((1, 2, 3), keepdim=True)
+        pixels = pixels / (pixels.amax((1, 2, 3), keepdim=True) + 16)
+        shadows = pixels.mean(1, keepdim=True).sqrt()
+        features = torch.cat([pixels, shadows], 1) - 0.35
+        if self.training:
+            features = features.contiguous(memory_format=torch.channels_last)
+        logits = self.layers(features).float()
+        return logits[:, : len(CLASSES)], logits[:, len(CLASSES) :]
+
+    def forward(self, pixels: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
+        classes, symbols = self.logits(pixels)
+        return classes.softmax(1), symbols.softmax(1)
+
+
+def _set_loss(logits: torch.Tensor, possible: torch.Tensor) -> torch.Tensor:
+    """Cross-entropy, per sample, for a truth that is only known to lie in a set."""
+    logarithms = logits.log_softmax(1)
+    within = logarithms.masked_fill(~possible, -1e4).logsumexp(1)
+    return -(1 - SMOOTHING) * within - SMOOTHING * logarithms.mean(1)
+
+
+def train_classifier(
+    data: Path, model: Path, checkpoint: Path, schedule: Schedule, threads: int, leave_out: str
+) -> None:
+    cv2.setNumThreads(threads)
+    seed_torch(schedule.seed, threads)
+    rendered = min(MAX_RENDERED, schedule.steps * 4)
+    pools = load_pools(data, rendered, np.random.default_rng(schedule.seed), leave_out)
+    network = LightNetwork().to(memory_format=torch.channels_last)
+
+    def batch_loss(rng: np.random.Generator) -> torch.Tensor:
+        pixels, true_classes, true_symbols = draw_batch(pools, BATCH, rng)
+        with mixed_precision():
+            classes, symbols = network.logits(pixels)
+        says_stop = true_classes[:, :_GREEN].any(1)
+        false_green = -torch.log(1 + 1e-4 - classes.softmax(1)[:, _GREEN]) * says_stop
+        loss = _set_loss(classes, true_classes) + FALSE_GREEN_COST * false_green
+        return (loss + _set_loss(symbols, true_symbols)).mean()
+
+    train(network, batch_loss, schedule, checkpoint, "Training the light classifier")
+    metadata = {"purpose": PURPOSE, "classes": CLASSES, "symbols": SYMBOLS, "left_out": leave_out}
+    example = torch.zeros(1, 3, INPUT_SIZE[1], INPUT_SIZE[0])
+    export_model(network, example, model, metadata, ("classes", "symbols"))
