@@ -44,3 +44,4 @@ class MapMatch(Stamped):
     next_kmh: int | None = None
     next_distance: float | None = None
     signal_distance: float | None = None  # m to the next traffic signal node along this road
+    turn_distance: float | None = None  # m since the last turn, which is counted only when sure

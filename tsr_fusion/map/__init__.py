@@ -1,0 +1,1 @@
+"""OpenStreetMap: the index, the meaning of its tags, and the map matcher."""

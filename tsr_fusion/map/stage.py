@@ -1,0 +1,184 @@
+"""The map matcher: fixes and odometry in, candidate roads with their limits out."""
+
+import math
+
+from tsr_common.records import NANOSECONDS, Fix, MapMatch, Twist
+from tsr_common.stage import Health, Outputs, Stage
+from tsr_fusion.map import tags as osm
+from tsr_fusion.map.answer import Answers
+from tsr_fusion.map.index import MapIndex
+from tsr_fusion.map.matcher import Matcher
+from tsr_fusion.map.odometry import SAME_CLOCK_NS, Odometry
+from tsr_fusion.map.parameters import MapMatcherParameters
+
+_LEAST_SIGMA = 2.0  # m; no map is better than this
+_MOST_SIGMA = 100.0  # m; a worse fix tells no road
+_SURPRISING = 4.0  # sigmas
+_JUMP_METRES = 30.0
+_JUMP_PATIENCE_NS = 2 * NANOSECONDS  # after this, the new position is believed
+_MAX_SURPRISES = 6.0
+_TUNNEL_FACTOR = 12  # a mapped tunnel explains a gap this many times as long
+_DISTRUST_NS = 120 * NANOSECONDS
+
+
+class MapMatcherStage(Stage):
+    name = "map_matcher"
+    parameter_model = MapMatcherParameters
+    inputs = ("fix", "odom", "twist")
+    outputs = ("map_match",)
+    parameters: MapMatcherParameters
+
+    def __init__(self, parameters: MapMatcherParameters) -> None:
+        super().__init__(parameters)
+        self._index = MapIndex(parameters.map) if parameters.map else None
+        self.reset()
+
+    def reset(self) -> None:
+        self._matcher: Matcher | None = None
+        self._odometry = Odometry()
+        self._answers = Answers()
+        self._now_ns = self._fix_ns = 0  # the time of the filters, and of the last fix taken in
+        self._sent_ns: int | None = None
+        self._gap_start = 0.0  # the odometer at that fix
+        self._blind_ns = 0  # time since then without odometry
+        self._tunnel = False  # the gap since then began in a mapped tunnel
+        self._jumped_ns: int | None = None
+        self._distrust_until_ns = 0
+        self._surprises = 0.0
+        self._rejected = 0
+        self._trouble = ""
+
+    def wants(self, topic: str, stamp_ns: int) -> bool:
+        return self._index is not None
+
+    def on_fix(self, fix: Fix) -> Outputs | None:
+        if self._index is None:
+            return None
+        sigma = fix.sigma if fix.sigma and fix.sigma > 0 else self.parameters.gps_sigma
+        if not fix.usable or sigma > _MOST_SIGMA:
+            self._rejected += 1
+            return self._coast(fix.stamp_ns)
+        self._odometry.pair_with(fix.stamp_ns)
+        if fix.stamp_ns < max(self._now_ns, self._sent_ns or 0) - SAME_CLOCK_NS:
+            self._matcher = self._sent_ns = None
+        self._advance(fix.stamp_ns)
+        sigma = max(sigma, _LEAST_SIGMA)
+        if self._matcher is None or not self._observe(self._matcher, fix, sigma):
+            self._matcher = Matcher(self._index, fix.latitude, fix.longitude, sigma)
+            self._answers.restart()
+            self._now_ns = fix.stamp_ns
+            self._took(self._matcher, fix)
+        return self._send(fix.stamp_ns)
+
+    def on_odom(self, twist: Twist) -> Outputs | None:
+        return self._on_motion("odom", twist)
+
+    def on_twist(self, twist: Twist) -> Outputs | None:
+        return self._on_motion("twist", twist)
+
+    def on_silence(self, stamp_ns: int) -> Outputs | None:
+        return self._coast(stamp_ns) if self._matcher else None
+
+    def health(self) -> Health:
+        if self._index is None:
+            return Health(values={"map": "none"})
+        answers = self._answers
+        warnings = [*self._index.warnings, self._trouble]
+        if answers.unreadable:
+            warnings.append(f"the map has limits that cannot be read ({answers.last_unreadable})")
+        if self._odometry.offset_ns:
+            warnings.append("fix and odometry are on different clocks; pairing them by arrival")
+        if self._now_ns < self._distrust_until_ns:
+            warnings.append("odometry contradicts the fixes and is ignored; check its yaw rate")
+        values = {
+            "map": str(self._index.path),
+            "unreadable_limits": str(answers.unreadable),
+            "rejected_fixes": str(self._rejected),
+        }
+        return Health(tuple(filter(None, warnings)), values)
+
+    def close(self) -> None:
+        if self._index:
+            self._index.close()
+
+    def _on_motion(self, topic: str, twist: Twist) -> Outputs | None:
+        if self._index is None or not self._odometry.add(topic, twist):
+            return None
+        offset = self._odometry.offset_ns
+        if offset is None or self._matcher is None:
+            return None
+        # A little early, so that stamps which jitter do not skip a beat.
+        due = self._now_ns + 0.9 * self.parameters.match_period * NANOSECONDS
+        return self._coast(twist.stamp_ns + offset) if twist.stamp_ns + offset >= due else None
+
+    def _coast(self, stamp_ns: int) -> Outputs | None:
+        self._advance(stamp_ns)
+        return self._send(stamp_ns)
+
+    def _advance(self, stamp_ns: int) -> None:
+        """Dead-reckon up to a stamp, or give up if the last fix is too long ago."""
+        matcher = self._matcher
+        if matcher is None or stamp_ns <= self._now_ns:
+            return
+        trusted = stamp_ns >= self._distrust_until_ns
+        movement = self._odometry.movement(self._now_ns, stamp_ns) if trusted else None
+        self._blind_ns += 0 if movement else stamp_ns - self._now_ns
+        matcher.move((stamp_ns - self._now_ns) / NANOSECONDS, movement)
+        self._now_ns = stamp_ns
+        best = matcher.hypotheses[:1]
+        if best and osm.is_tunnel(best[0].link.tags) and self._in_gap():
+            self._tunnel = True
+        factor = _TUNNEL_FACTOR if self._tunnel else 1
+        too_long = self._blind_ns / NANOSECONDS > self.parameters.gap_time * factor
+        too_far = matcher.odometer - self._gap_start > self.parameters.gap_distance * factor
+        if too_long or (too_far and self._in_gap()):
+            self._matcher = None
+            self._trouble = "no usable fix for too long: the road is unknown"
+
+    def _in_gap(self) -> bool:
+        return self._now_ns - self._fix_ns > 1.5 * NANOSECONDS
+
+    def _observe(self, matcher: Matcher, fix: Fix, sigma: float) -> bool:
+        """Take in or skip a fix. False if the matcher has lost the car."""
+        x, y = matcher.network.plane.to_xy(fix.latitude, fix.longitude)
+        lag = (self._now_ns - fix.stamp_ns) / NANOSECONDS
+        matcher.filters.sigma = sigma
+        metres, sigmas = matcher.filters.surprise(x, y, lag, matcher.best_row)
+        surprised = sigmas > _SURPRISING
+        if surprised and metres > _JUMP_METRES:
+            self._rejected += 1
+            self._jumped_ns = self._jumped_ns or fix.stamp_ns
+            if fix.stamp_ns - self._jumped_ns < _JUMP_PATIENCE_NS:
+                return True
+            self._note_surprise(matcher, fix, _MAX_SURPRISES * 0.6)
+            return False
+        if surprised:
+            matcher.filters.blame_receiver(metres)
+        self._note_surprise(matcher, fix, float(surprised))
+        matcher.observe(x, y, lag)
+        self._took(matcher, fix)
+        return True
+
+    def _note_surprise(self, matcher: Matcher, fix: Fix, amount: float) -> None:
+        """Odometry that keeps contradicting the fixes, say without a yaw rate, is set aside."""
+        self._surprises *= math.exp(-max(fix.stamp_ns - self._fix_ns, 0) / _DISTRUST_NS)
+        self._surprises += amount * matcher.filters.with_odometry
+        if self._surprises > _MAX_SURPRISES:
+            self._surprises, self._distrust_until_ns = 0.0, fix.stamp_ns + _DISTRUST_NS
+
+    def _took(self, matcher: Matcher, fix: Fix) -> None:
+        self._fix_ns, self._gap_start = fix.stamp_ns, matcher.odometer
+        self._blind_ns, self._jumped_ns, self._tunnel = 0, None, False
+        covered = matcher.network.index.extent.contains(fix.latitude, fix.longitude)
+        outside = not covered and not matcher.hypotheses
+        self._trouble = f"the car is outside the map {self.parameters.map}" if outside else ""
+
+    def _send(self, stamp_ns: int) -> Outputs | None:
+        if self._matcher:
+            self._matcher.match()
+        if self._sent_ns is not None and stamp_ns <= self._sent_ns:
+            return None
+        self._sent_ns = stamp_ns
+        if self._matcher is None:
+            return [("map_match", MapMatch(stamp_ns, turns=self._answers.turns))]
+        return [("map_match", self._answers.match(self._matcher, self.parameters, stamp_ns))]
