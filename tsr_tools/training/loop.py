@@ -21,7 +21,7 @@ BatchLoss = Callable[[np.random.Generator], torch.Tensor]
 
 @dataclass(frozen=True)
 class Schedule:
-    """AdamW with a linear warm-up and a cosine decay."""
+    """A linear warm-up and a cosine decay, for AdamW unless another optimiser is given."""
 
     steps: int
     learning_rate: float = 3e-3
@@ -53,13 +53,14 @@ def train(
     schedule: Schedule,
     checkpoint: Path,
     description: str = "Training",
+    optimizer: torch.optim.Optimizer | None = None,
 ) -> None:
     """Minimise `batch_loss`, which draws its batch from the generator that it is given.
 
     Carries on from `checkpoint` if that exists. Each step has its own random stream, so an
     interrupted run ends with the same weights as an uninterrupted one.
     """
-    optimizer = _optimizer(network, schedule)
+    optimizer = optimizer or _optimizer(network, schedule)
     first = _resume(network, optimizer, schedule, checkpoint) if checkpoint.exists() else 0
     network.train()
     losses = []

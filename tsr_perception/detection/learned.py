@@ -1,0 +1,93 @@
+"""The default recogniser: one detector network, then a classifier on each crop."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from tsr_common.catalogue import lookup
+from tsr_common.records import UNKNOWN, Classification, Detection
+from tsr_perception.detection.heat_map import HeatMapDetector
+from tsr_perception.detection.parameters import DetectorParameters
+from tsr_perception.detection.recogniser import Candidate, Recogniser
+from tsr_perception.lights.classifier import LightClassifier
+from tsr_perception.signs.classifier import SignClassifier
+
+# Weights of the two networks' log odds and an offset, for a kind that has no fitted ones.
+UNFITTED = (1.0, 0.5, 0.0)
+_SIGN_KINDS = ("sign", "plate", "board")
+_NO_OPINION = Classification(UNKNOWN, 0.5, background=0.5)
+_SURE = 0.8
+_LEAST = 1e-3
+
+
+class LearnedRecogniser(Recogniser):
+    def __init__(self, parameters: DetectorParameters) -> None:
+        self._parameters = parameters
+        provider = parameters.provider
+        self._detector = HeatMapDetector(
+            _path(parameters.detector_model), parameters.threads, provider
+        )
+        # A few small crops gain nothing from a second thread.
+        self._signs = SignClassifier(_path(parameters.sign_model), 1, provider)
+        self._lights = LightClassifier(_path(parameters.light_model), 1, provider)
+        self._weights = self._detector.model.metadata["scores"]
+
+    def find(self, image: np.ndarray) -> list[Candidate]:
+        scale = min(1.0, self._parameters.max_width / image.shape[1])
+        return self._detector.find(image, scale, close_ups=self._parameters.close_ups)
+
+    def identify(self, image: np.ndarray, candidates: Sequence[Candidate]) -> list[Detection]:
+        return list(map(self._detection, candidates, self.classify(image, candidates)))
+
+    def classify(self, image: np.ndarray, candidates: Sequence[Candidate]) -> list[Classification]:
+        answers = [_NO_OPINION] * len(candidates)
+        for classifier, kinds in ((self._signs, _SIGN_KINDS), (self._lights, ("light",))):
+            if places := [i for i, each in enumerate(candidates) if each.kind in kinds]:
+                boxes = [candidates[place].box for place in places]
+                for place, answer in zip(places, classifier.classify(image, boxes), strict=True):
+                    answers[place] = answer
+        return answers
+
+    def _detection(self, candidate: Candidate, answer: Classification) -> Detection:
+        """Its score is P(a real object) times P(this label, given a real object)."""
+        weights = self._weights.get(candidate.kind, UNFITTED)
+        odds = sum(w * e for w, e in zip(weights, evidence(candidate, answer), strict=True))
+        real = 1 / (1 + math.exp(-odds))
+        sign = lookup(answer.label)
+        if candidate.kind == "board" and not (sign and answer.score >= _SURE):
+            return Detection("board", UNKNOWN, real, candidate.box)
+        label_share = min(1.0, answer.score / max(_presence(candidate, answer), _LEAST))
+        detection = Detection(
+            sign.kind if sign else candidate.kind,
+            answer.label,
+            real * label_share,
+            candidate.box,
+            answer.masses,
+            answer.variable,
+            answer.symbol,
+        )
+        faces_away = candidate.kind == "light" and answer.label == UNKNOWN
+        return replace(detection, score=0.0) if faces_away else detection
+
+
+def evidence(candidate: Candidate, answer: Classification) -> tuple[float, float, float]:
+    """The log odds of a real object by the detector and by the classifier, and a constant."""
+    return _log_odds(candidate.strength), _log_odds(_presence(candidate, answer)), 1.0
+
+
+def _presence(candidate: Candidate, answer: Classification) -> float:
+    if candidate.kind == "light":  # a signal that faces away has no mass
+        return sum(each.mass for each in answer.masses)
+    return 1 - answer.background
+
+
+def _log_odds(probability: float) -> float:
+    probability = min(max(probability, _LEAST), 1 - _LEAST)
+    return math.log(probability / (1 - probability))
+
+
+def _path(text: str) -> Path | None:
+    return Path(text) if text else None

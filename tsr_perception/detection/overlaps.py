@@ -1,0 +1,37 @@
+"""Leave one detection where several describe the same face."""
+
+from collections.abc import Sequence
+
+from tsr_common.records import UNKNOWN, Detection
+from tsr_perception.detection.boxes import iou, share_inside
+
+_FACES = ("sign", "plate", "board")
+_SAME_FACE = 0.5
+_INSIDE = 0.8
+_LIKELY = 0.5
+
+
+def resolve_overlaps(detections: Sequence[Detection]) -> list[Detection]:
+    """The detections by falling score, without second names for a face or pictures on one.
+
+    The disc on a zone sign is no limit, and the lamps on a danger sign are no light.
+    """
+    ranked = sorted(detections, key=lambda each: -each.score)
+    fixed = [each for each in ranked if each.kind in (*_FACES, "light")]
+    if len(fixed) < 2:
+        return ranked
+    boxes = [each.box for each in fixed]
+    overlap, inside = iou(boxes, boxes).tolist(), share_inside(boxes, boxes).tolist()
+    names = [_is_named(each) for each in fixed]
+    kept: list[int] = []
+    for i in sorted(range(len(fixed)), key=lambda i: not names[i]):
+        if not any(overlap[i][j] > _SAME_FACE for j in kept):
+            kept.append(i)
+    hosts = [j for j in kept if names[j] and fixed[j].kind in _FACES]
+    kept = [i for i in kept if not any(i != j and inside[i][j] > _INSIDE for j in hosts)]
+    dropped = set(map(id, fixed)) - {id(fixed[i]) for i in kept}
+    return [each for each in ranked if id(each) not in dropped]
+
+
+def _is_named(detection: Detection) -> bool:
+    return detection.label != UNKNOWN and detection.score >= _LIKELY

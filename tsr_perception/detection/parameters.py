@@ -1,0 +1,66 @@
+"""The detector's parameters."""
+
+from typing import Literal
+
+from pydantic import model_validator
+
+from tsr_common.camera.parameters import CameraParameters
+from tsr_common.parameters import parameter
+
+
+class DetectorParameters(CameraParameters):
+    backend: Literal["learned", "classic"] = parameter(
+        "learned", "The recogniser. Only learned is available."
+    )
+    detector_model: str = parameter("", "ONNX file of the detector; empty for the shipped one.")
+    sign_model: str = parameter("", "ONNX file of the sign classifier; empty for the shipped one.")
+    light_model: str = parameter(
+        "", "ONNX file of the light classifier; empty for the shipped one."
+    )
+    threads: int = parameter(1, "Threads of the detector network.", minimum=1, maximum=256)
+    provider: str = parameter("CPUExecutionProvider", "ONNX Runtime's execution provider.")
+    min_score: float = parameter(
+        0.3, "Detections with a lower score are dropped.", minimum=0.0, maximum=1.0, live=True
+    )
+    max_width: int = parameter(
+        1408,
+        "Wider images are searched at this width. Crops are classified at full resolution.",
+        unit="px",
+        minimum=160,
+        maximum=8192,
+    )
+    close_ups: bool = parameter(
+        False, "Search again at a quarter of the size, for objects over 250 px."
+    )
+    search_top: float = parameter(
+        0.0, "First row searched, as a share of the height.", minimum=0.0, maximum=1.0, live=True
+    )
+    search_bottom: float = parameter(
+        1.0, "Last row searched, as a share of the height.", minimum=0.0, maximum=1.0, live=True
+    )
+    nearest_range: float = parameter(
+        0.0,
+        "With calibration and mount, skip the rows that show only what is nearer than this. "
+        "0 searches all.",
+        unit="m",
+        minimum=0.0,
+        maximum=50.0,
+        live=True,
+    )
+    max_rate: float = parameter(
+        0.0,
+        "Skip frames to keep to this rate. 0 takes every frame.",
+        unit="Hz",
+        minimum=0.0,
+        maximum=1000.0,
+        live=True,
+    )
+    led_flicker: bool = parameter(
+        True, "Read LED signs from the maximum of this frame and the last.", live=True
+    )
+
+    @model_validator(mode="after")
+    def _some_rows_remain(self) -> "DetectorParameters":
+        if self.search_top >= self.search_bottom:
+            raise ValueError("search_top must be less than search_bottom")
+        return self

@@ -1,0 +1,114 @@
+"""`tsr detect`: signs, lights and road users in single pictures."""
+
+import json
+import sys
+from collections.abc import Sequence
+from enum import Enum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tsr_common.catalogue import lookup
+from tsr_common.errors import InputError
+from tsr_common.records import Detection
+from tsr_tools.cli import BAD_INPUT, command_app
+from tsr_tools.console import print_table
+
+app = command_app()
+
+
+class Backend(str, Enum):
+    learned = "learned"
+    classic = "classic"
+
+
+@app.command()
+def detect(
+    images: Annotated[list[str], typer.Argument(metavar="IMAGE...", help="Pictures or folders.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print a line of JSON each.")] = False,
+    backend: Annotated[Backend, typer.Option(help="The recogniser.")] = Backend.learned,
+    min_score: Annotated[
+        float | None, typer.Option(min=0, max=1, help="Lowest score shown, instead of 0.3.")
+    ] = None,
+    model: Annotated[Path | None, typer.Option(help="A detector from `tsr train`.")] = None,
+    draw: Annotated[Path | None, typer.Option(help="Folder for copies with boxes.")] = None,
+) -> None:
+    """Find signs, plates, boards, lights, beacons and road users in pictures."""
+    from tsr_common.images import read_image
+    from tsr_perception.detection.parameters import DetectorParameters
+    from tsr_perception.detection.stage import DetectorStage
+    from tsr_tools.evaluation.detection.pictures import write_annotated
+
+    if min_score is not None and not 0 <= min_score <= 1:
+        raise InputError(f"--min-score is {min_score}; expected a number from 0 to 1")
+    chosen = {} if min_score is None else {"min_score": min_score}
+    parameters = DetectorParameters(
+        backend=backend.value, detector_model=str(model or ""), close_ups=True
+    )
+    stage = DetectorStage(parameters.model_copy(update=chosen))
+    failed = False
+    for file in _files(images):
+        try:
+            image = read_image(file)
+        except InputError as error:  # one bad file must not cost the others their results
+            print(f"error: {error}", file=sys.stderr)
+            failed = True
+            continue
+        detections = stage.detect(image)
+        (_print_json if as_json else _print_table)(file, detections)
+        if draw:
+            write_annotated(image, detections, draw, Path(file).stem)
+    if failed:
+        raise typer.Exit(BAD_INPUT)
+
+
+def _files(arguments: Sequence[str]) -> list[str]:
+    from tsr_common.images import IMAGE_SUFFIXES
+
+    files = []
+    for argument in arguments:
+        if not Path(argument).is_dir():
+            files.append(argument)
+            continue
+        inside = [p for p in sorted(Path(argument).iterdir()) if not p.name.startswith(".")]
+        pictures = [str(path) for path in inside if path.suffix.lower() in IMAGE_SUFFIXES]
+        if not pictures:
+            raise InputError(f"{argument}: a folder without pictures")
+        files += pictures
+    return files
+
+
+def _print_json(file: str, detections: Sequence[Detection]) -> None:
+    print(json.dumps({"file": file, "detections": list(map(_as_json, detections))}), flush=True)
+
+
+def _as_json(detection: Detection) -> dict[str, object]:
+    entry: dict[str, object] = {
+        "kind": detection.kind,
+        "label": detection.label,
+        "score": round(detection.score, 4),
+        "box": [round(side, 1) for side in detection.box],
+    }
+    if detection.variable:
+        entry["variable"] = True
+    if detection.symbol:
+        entry["symbol"] = detection.symbol
+    if detection.parent is not None:
+        entry["parent"] = detection.parent
+    return entry
+
+
+def _print_table(file: str, detections: Sequence[Detection]) -> None:
+    print(file if detections else f"{file}: nothing found")
+    rows = [
+        (d.kind, d.label, _meaning(d), f"{d.score:.2f}", " ".join(f"{s:.0f}" for s in d.box))
+        for d in detections
+    ]
+    if rows:
+        print_table("", ("Kind", "Label", "Meaning", "Score", "Box"), rows)
+
+
+def _meaning(detection: Detection) -> str:
+    sign = lookup(detection.label)
+    return (sign.name if sign else detection.symbol) + " (LED)" * detection.variable

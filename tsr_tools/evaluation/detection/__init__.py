@@ -1,0 +1,1 @@
+"""Accuracy of the detector stage on single frames."""

@@ -1,0 +1,121 @@
+"""Run all detection benchmarks, and print and write what they measure."""
+
+import csv
+import json
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from tsr_perception.detection.parameters import DetectorParameters
+from tsr_perception.detection.stage import DetectorStage
+from tsr_tools.console import print_table
+from tsr_tools.evaluation.detection import other_kinds
+from tsr_tools.evaluation.detection.conditions import CONDITIONS
+from tsr_tools.evaluation.detection.matching import Outcome, calibration_error, summary
+from tsr_tools.evaluation.detection.pictures import write_error_sheet
+from tsr_tools.evaluation.detection.plots import write_plots
+from tsr_tools.evaluation.detection.signs import SignBenchmark
+
+BASELINE = Path(__file__).with_name("baseline.csv")
+LOWEST_SCORE = 0.02
+TITLES = {
+    "signs": "Signs, zone signs corrected",
+    "signs_raw": "Signs, GTSDB's own labels",
+    "lights": "Lights from 16 px, with state",
+    "boards": "Held-out boards",
+    "events": "Drives: signs, lights, boards",
+    "no_signs": "Drive without signs",
+    "vehicles": "Drives: vehicles from 25 px",
+    "people": "Drives: people from 40 px",
+}
+_HITS_ONLY = ("boards", "events")  # their frames are not labelled in full
+_COLUMNS = {"objects": "Objects", "ap50": "AP50", "recall": "Recall", "precision": "Precision"}
+_COLUMNS |= {"false_alarms": "False"}
+
+
+def evaluate(
+    data: Path, parameters: DetectorParameters, conditions: bool = False
+) -> tuple[dict[str, Any], dict[str, list[Outcome]]]:
+    """The figures, and the outcomes that they sum up."""
+    cut = parameters.min_score
+    detect = DetectorStage(parameters.model_copy(update={"min_score": LOWEST_SCORE})).detect
+    signs = SignBenchmark(data)
+    found = signs.run(detect)
+    outcomes = {
+        "signs": signs.outcomes(found, corrected=True),
+        "signs_raw": signs.outcomes(found, corrected=False),
+        "lights": other_kinds.light_outcomes(detect, data),
+        "boards": other_kinds.board_outcomes(detect, data),
+        **other_kinds.drive_outcomes(detect, data),
+    }
+    results: dict[str, Any] = {"min_score": cut}
+    for name, each in outcomes.items():
+        figures = summary(each, cut) | {"calibration_error": calibration_error(each)}
+        results[name] = (
+            {key: figures[key] for key in ("objects", "recall")} if name in _HITS_ONLY else figures
+        )
+    for name in ("signs", "signs_raw"):
+        results[name] |= signs.details(outcomes[name], cut)
+    results["conditions"] = {
+        name: summary(signs.outcomes(signs.run(detect, name), corrected=True), cut)
+        for name in (CONDITIONS if conditions else ())
+    }
+    return results, outcomes
+
+
+def shortfalls(results: Mapping[str, Any]) -> list[str]:
+    """The figures that are worse than the committed table allows."""
+    with BASELINE.open(encoding="utf-8", newline="") as file:
+        rows = list(csv.DictReader(file))
+    found = []
+    for row in rows:
+        value: Any = results
+        for key in row["figure"].split("/"):
+            value = value[key]
+        if not float(row["least"] or "-inf") <= value <= float(row["most"] or "inf"):
+            bound = f"at least {row['least']}" if row["least"] else f"at most {row['most']}"
+            found.append(f"{row['figure']} is {value:.4g}; the baseline is {bound}")
+    return found
+
+
+def print_results(results: Mapping[str, Any]) -> None:
+    signs = results["signs"]
+    _print_group("Signs by class", signs["classes"])
+    _print_group("Signs by category", signs["categories"])
+    _print_group("Signs by width", signs["sizes"])
+    if signs["confusions"]:
+        rows = [tuple(each.values()) for each in signs["confusions"]]
+        print_table("Confused signs", ("Truth", "Answer", "Count"), rows)
+    if results["conditions"]:
+        _print_group("Signs in simulated conditions", results["conditions"])
+    title = f"Detection (all but AP50 at a score of {results['min_score']:g})"
+    _print_group(title, {title: results[name] for name, title in TITLES.items()})
+    print(f"Mean AP50 over the sign classes: {signs['mean_class_ap50']:.4f}")
+    errors = (f"{n} {results[n]['calibration_error']:.3f}" for n in ("signs", "lights", "vehicles"))
+    print("Calibration error:", ", ".join(errors))
+
+
+def write_results(
+    results: Mapping[str, Any], outcomes: Mapping[str, list[Outcome]], out: Path
+) -> None:
+    text = json.dumps(_without_nan(results), indent=1)
+    (out / "results.json").write_text(text + "\n", encoding="utf-8")
+    curves = {name: outcomes[name] for name in ("signs", "lights", "vehicles", "people")}
+    write_plots(curves, results["signs"]["classes"], out / "plots.png")
+    for name in ("signs", "lights"):
+        write_error_sheet(outcomes[name], results["min_score"], out / f"errors_{name}.jpg")
+
+
+def _print_group(title: str, group: Mapping[str, Mapping[str, float]]) -> None:
+    rows = [
+        (name, *("" if math.isnan(row.get(key, math.nan)) else row[key] for key in _COLUMNS))
+        for name, row in group.items()
+    ]
+    print_table(title, ("", *_COLUMNS.values()), rows)
+
+
+def _without_nan(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _without_nan(each) for key, each in value.items()}
+    return None if isinstance(value, float) and math.isnan(value) else value

@@ -1,0 +1,67 @@
+"""Fit how the two networks' answers add up to the probability of a real object."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+import onnx
+from sklearn.linear_model import LogisticRegression
+
+from tsr_common.images import read_image
+from tsr_perception.detection.boxes import iou, share_inside
+from tsr_perception.detection.learned import LearnedRecogniser, evidence
+from tsr_perception.detection.parameters import DetectorParameters
+from tsr_perception.detection.recogniser import Candidate
+from tsr_perception.onnx_model import load_model
+from tsr_tools.console import progress
+from tsr_tools.evaluation.detection.conditions import CONDITIONS
+from tsr_tools.evaluation.detection.matching import MIN_OVERLAP
+from tsr_tools.training.detector.frames import LabelledFrame
+from tsr_tools.training.export import save_model
+
+MIN_EXAMPLES = 15  # both right and wrong ones; a kind with fewer stays unfitted
+VIEWS = 3  # of each frame: as it is, and in simulated conditions
+
+
+def fit_scores(model: Path, frames: Sequence[LabelledFrame]) -> None:
+    """Store a logistic model for each kind in the file. The network must not know `frames`."""
+    recogniser = LearnedRecogniser(DetectorParameters(detector_model=str(model)))
+    examples: dict[str, list[tuple[tuple[float, ...], bool]]] = {}
+    for number, frame in enumerate(progress(frames, "Calibrating scores")):
+        for image, zoom in _views(read_image(frame.path), number):
+            candidates = recogniser.find(image)
+            answers = recogniser.classify(image, candidates)
+            for candidate, answer in zip(candidates, answers, strict=True):
+                if (real := _is_real(candidate, zoom, frame)) is not None:
+                    example = (evidence(candidate, answer), real)
+                    examples.setdefault(candidate.kind, []).append(example)
+    scores = {kind: weights for kind, each in examples.items() if (weights := _fit(each))}
+    save_model(onnx.load(model), model, load_model(model).metadata | {"scores": scores})
+
+
+def _views(image: np.ndarray, number: int) -> Iterator[tuple[np.ndarray, float]]:
+    yield image, 1.0
+    changes = list(CONDITIONS.values())
+    for view in range(1, VIEWS):
+        changed = changes[(number * VIEWS + view) % len(changes)](image)
+        yield changed, changed.shape[1] / image.shape[1]
+
+
+def _is_real(candidate: Candidate, zoom: float, frame: LabelledFrame) -> bool | None:
+    """None where the labels cannot tell."""
+    if frame.trust.get(candidate.kind, 0) < 1:
+        return None
+    box = [np.divide(candidate.box, zoom).tolist()]
+    labels = [label for label in frame.labels if label.kind == candidate.kind]
+    if (iou(box, [label.box for label in labels if label.sure]) >= MIN_OVERLAP).any():
+        return True
+    unsure = share_inside(box, [label.box for label in labels if not label.sure])
+    return None if (unsure >= MIN_OVERLAP).any() else False
+
+
+def _fit(examples: Sequence[tuple[tuple[float, ...], bool]]) -> list[float]:
+    features, real = (np.array(each) for each in zip(*examples, strict=True))
+    if min(real.sum(), (~real).sum()) < MIN_EXAMPLES:
+        return []
+    regression = LogisticRegression().fit(features[:, :-1], real)
+    return [round(float(w), 3) for w in (*regression.coef_[0], regression.intercept_[0])]

@@ -1,0 +1,54 @@
+"""Train the detector's network."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import torch
+
+from tsr_common.images import read_image
+from tsr_tools.console import progress
+from tsr_tools.training.detector.cutouts import make_cutouts
+from tsr_tools.training.detector.export import export_detector
+from tsr_tools.training.detector.frames import LabelledFrame
+from tsr_tools.training.detector.mining import add_hard_negatives
+from tsr_tools.training.detector.network import Network, fold
+from tsr_tools.training.detector.scenes import SceneMaker
+from tsr_tools.training.detector.targets import detection_loss
+from tsr_tools.training.loop import Schedule, load_weights, mixed_precision, train
+from tsr_tools.training.signs.muon import Muon
+
+CHECKPOINT = ".checkpoint"
+BATCH = 12
+QUANTISATION_SCENES = 48
+
+
+def train_network(
+    frames: Sequence[LabelledFrame],
+    data: Path,
+    schedule: Schedule,
+    model: Path,
+    start_from: Path | None = None,
+) -> None:
+    """Write `model`, and beside it the checkpoint that a repeated call resumes from.
+
+    `start_from` is the model of an earlier run, with its checkpoint.
+    """
+    network = Network().to(memory_format=torch.channels_last)
+    if start_from:
+        load_weights(network, start_from.with_suffix(CHECKPOINT))
+        add_hard_negatives(start_from, frames)
+    rng = np.random.default_rng(schedule.seed)
+    pictures = [(frame, read_image(frame.path)) for frame in progress(frames, "Reading frames")]
+    maker = SceneMaker(pictures, make_cutouts(data, rng, schedule.steps * BATCH))
+
+    def batch_loss(rng: np.random.Generator) -> torch.Tensor:
+        scenes = [maker.make(rng) for _ in range(BATCH)]
+        images = fold(torch.from_numpy(np.stack([scene.image for scene in scenes])))
+        with mixed_precision():
+            outputs = network(images.float() / 255)
+        return detection_loss(outputs, scenes)
+
+    optimizer = Muon(network, network.hidden_weights(), schedule.weight_decay)
+    train(network, batch_loss, schedule, model.with_suffix(CHECKPOINT), optimizer=optimizer)
+    export_detector(network, [maker.make(rng).image for _ in range(QUANTISATION_SCENES)], model)
