@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tsr_common.records import Fix
+from tsr_common.geodesy import displacement
+from tsr_common.records import NANOSECONDS, Fix
 
 MAX_SPEED = 120.0  # m/s
 _MAX_GAP = 5.0  # s without a fix, after which the filter starts over
@@ -15,7 +16,6 @@ _GATE = 25.0  # squared standard deviations
 _MIN_JUMP = 1.5  # m
 _MIN_NOISE = 0.03  # m
 _MAX_YAW_RATE = 1.0  # rad/s
-_WGS84_RADIUS, _WGS84_ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669438
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,10 @@ class GpsVelocity:
         if last is None or not 0 < fix.stamp - last.stamp <= _MAX_GAP:
             self._start(fix)
             return None
-        interval, step = (fix.stamp_ns - last.stamp_ns) / 1e9, _metres_between(last, fix)
+        interval = (fix.stamp_ns - last.stamp_ns) / NANOSECONDS
+        step = np.array(
+            displacement((last.latitude, last.longitude), (fix.latitude, fix.longitude))
+        )
         self._measure_scatter(interval, step)
         self._predict(interval)
         self._state[0] -= step
@@ -124,13 +127,3 @@ class GpsVelocity:
         trust = 1 / (1 + (yaw_rate_sigma / 0.3) ** 2)
         yaw_rate = min(max(trust * yaw_rate, -_MAX_YAW_RATE), _MAX_YAW_RATE)
         return Velocity(stamp, speed, yaw_rate, max(speed_sigma, 0.3), min(yaw_rate_sigma, 0.2))
-
-
-def _metres_between(first: Fix, second: Fix) -> np.ndarray:
-    """East and north, for fixes close together."""
-    latitude = math.radians(first.latitude)
-    flattening = 1 - _WGS84_ECCENTRICITY_SQUARED * math.sin(latitude) ** 2
-    parallel = _WGS84_RADIUS / math.sqrt(flattening) * math.cos(latitude)
-    meridian = _WGS84_RADIUS * (1 - _WGS84_ECCENTRICITY_SQUARED) / flattening**1.5
-    east = math.radians(math.remainder(second.longitude - first.longitude, 360)) * parallel
-    return np.array([east, math.radians(second.latitude - first.latitude) * meridian])

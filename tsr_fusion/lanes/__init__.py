@@ -1,0 +1,1 @@
+"""Which lanes each sign and light speaks to."""

@@ -1,0 +1,95 @@
+"""A track's place across the road, remembered from frame to frame, and what follows from it."""
+
+import math
+from dataclasses import dataclass
+
+from tsr_common.records import LaneAssignment, Placement, Track
+from tsr_fusion.lanes.parameters import LaneAssignerParameters
+from tsr_fusion.lanes.road import Road
+
+_HYSTERESIS = 0.2  # m
+_EDGE_TOLERANCE = 0.4  # m by which an overhead sign may hang beside the outer lane
+_TALL_POST = 0.6  # m above `overhead_height` that a sign beside the road may reach
+
+
+@dataclass
+class Spot:
+    lateral: float  # m left of the centre of the car's lane
+    sigma: float
+    height: float
+    heading: float  # of the car at the last sighting
+    decided_at: float | None = None  # the lateral position behind the last decision
+
+    def blend(self, lateral: float, sigma: float, height: float, share: float) -> None:
+        self.lateral += share * (lateral - self.lateral)
+        self.height += share * (height - self.height)
+        self.sigma = sigma
+
+    def shift(self, metres: float) -> None:
+        self.lateral += metres
+        if self.decided_at is not None:
+            self.decided_at += metres
+
+    def assign(
+        self, track: Track, road: Road, parameters: LaneAssignerParameters
+    ) -> LaneAssignment:
+        # Backlash: noise smaller than the hysteresis cannot flip a decision to and fro.
+        previous = self.lateral if self.decided_at is None else self.decided_at
+        lateral = min(max(previous, self.lateral - _HYSTERESIS), self.lateral + _HYSTERESIS)
+        self.decided_at = lateral
+        centres = road.centres(track.position[0])
+        spans = [
+            (centre - lane.width / 2, centre + lane.width / 2)
+            for centre, lane in zip(centres, road.lanes, strict=True)
+        ]
+        right, left = min(span[0] for span in spans), max(span[1] for span in spans)
+        if self.height >= parameters.overhead_height:
+            tolerance = 0.0 if road.source == "path" else _EDGE_TOLERANCE + road.sigma(0.0)
+            if right - tolerance <= lateral <= left + tolerance:
+                lane = min(range(len(spans)), key=lambda index: abs(centres[index] - lateral))
+                lanes = () if road.source == "path" else (lane,)
+                confidence = self._within(*spans[lane])
+                return LaneAssignment(track, "overhead", lanes, confidence, lane == road.ego)
+            if self.height >= parameters.overhead_height + _TALL_POST:
+                return self._over_another_lane(track, road, (right, left), parameters)
+        return self._beside(track, road, lateral, (right, left), parameters)
+
+    def _over_another_lane(
+        self,
+        track: Track,
+        road: Road,
+        edges: tuple[float, float],
+        parameters: LaneAssignerParameters,
+    ) -> LaneAssignment:
+        maybe_this_road = road.source != "lanes" and abs(self.lateral) < parameters.roadside_reach
+        placement: Placement = "overhead" if maybe_this_road else "off_road"
+        return LaneAssignment(track, placement, (), 1 - self._within(*edges), relevant=False)
+
+    def _beside(
+        self,
+        track: Track,
+        road: Road,
+        lateral: float,
+        edges: tuple[float, float],
+        parameters: LaneAssignerParameters,
+    ) -> LaneAssignment:
+        """The roadside is a pseudo-lane on either side, whose signs hold for every lane."""
+        right, left = edges[0] - parameters.roadside_width, edges[1] + parameters.roadside_width
+        if road.source == "path":
+            right, left = -parameters.roadside_reach, parameters.roadside_reach
+        elif road.source == "estimated":  # the markings seldom show every lane
+            right = min(right, -parameters.roadside_reach)
+            left = max(left, parameters.roadside_reach)
+        confidence = self._within(right, left)
+        if not right <= lateral <= left:
+            return LaneAssignment(track, "off_road", (), 1 - confidence, relevant=False)
+        placement: Placement = "left" if lateral > sum(edges) / 2 else "right"
+        lanes = () if road.source == "path" else tuple(range(len(road.lanes)))
+        return LaneAssignment(track, placement, lanes, confidence, relevant=True)
+
+    def _within(self, right: float, left: float) -> float:
+        scale = self.sigma * math.sqrt(2)
+        below_left, below_right = (
+            math.erf((edge - self.lateral) / scale) for edge in (left, right)
+        )
+        return (below_left - below_right) / 2

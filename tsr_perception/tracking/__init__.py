@@ -1,0 +1,1 @@
+"""Signs and lights followed from frame to frame, in base_link."""

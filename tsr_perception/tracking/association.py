@@ -1,0 +1,57 @@
+"""Which sighting belongs to which element: gates, then the cheapest assignment of all."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from tsr_perception.tracking.element import Element
+from tsr_perception.tracking.labels import conflict, masses_of
+from tsr_perception.tracking.sightings import Sighting
+
+_GATE = 18.0  # squared standard deviations, over three dimensions
+_MAX_SIZE_TERM = 9.0  # a box of the wrong size in the right place still passes the gate
+_MAX_SIZE_CHANGE = 0.7  # as a logarithm
+_LABEL_COST = 8.0
+_TENTATIVE_COST = 4.0
+_SAME_PLACE = 0.6  # apparent heights within which another label is only a misreading
+_NO_MATCH = 1e6
+
+
+def associate(elements: Sequence[Element], sightings: Sequence[Sighting]) -> dict[int, int]:
+    """Indices of sightings by the index of their element."""
+    if not elements or not sightings:
+        return {}
+    predicted = np.array([element.filter.state[:3] for element in elements])
+    spread = np.array([element.filter.covariance.diagonal()[:3] for element in elements])
+    spread = spread[:, None] + np.array([sighting.variances for sighting in sightings])
+    offsets = np.array([sighting.values for sighting in sightings]) - predicted[:, None]
+    terms = offsets**2 / spread
+    distances = terms[..., 0] + terms[..., 1] + np.minimum(terms[..., 2], _MAX_SIZE_TERM)
+    gated = (distances < _GATE) & (np.abs(offsets[..., 2]) < _MAX_SIZE_CHANGE)
+    geometric = distances + np.log(spread.prod(axis=2))
+    shifts = np.hypot(offsets[..., 0], offsets[..., 1]) / np.exp(predicted[:, 2:])
+
+    # Leaving an element unmatched costs as much as the edge of the widest gate. Were it dearer,
+    # a whole stack of signs would slip by one place just to match one more.
+    costs = np.full(distances.shape, _NO_MATCH)
+    for row, column in zip(*np.nonzero(gated), strict=True):
+        penalty = _penalty(elements[row], sightings[column], shifts[row, column])
+        costs[row, column] = geometric[row, column] + penalty
+    if not (feasible := costs < _NO_MATCH / 2).any():
+        return {}
+    unmatched = max(costs[feasible].max() + 1e-6, costs[feasible].min() + _GATE)
+    pairs = zip(*linear_sum_assignment(np.minimum(costs, unmatched)), strict=True)
+    return {int(row): int(column) for row, column in pairs if feasible[row, column]}
+
+
+def _penalty(element: Element, sighting: Sighting, shift: float) -> float:
+    if element.kind != sighting.detection.kind or not element.filter.ahead:
+        return _NO_MATCH
+    penalty = _TENTATIVE_COST if element.id is None else 0.0
+    if element.kind == "light":  # its state may change at any time
+        return penalty
+    disagreement = conflict(element.labels.masses, masses_of(sighting.detection))
+    if disagreement > 0.5 and shift > _SAME_PLACE:
+        return _NO_MATCH
+    return penalty + _LABEL_COST * disagreement

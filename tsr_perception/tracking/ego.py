@@ -1,0 +1,69 @@
+"""The car's motion from frame to frame, by the looming of signs where no sensor gives it."""
+
+import math
+from collections.abc import Iterable
+
+from tsr_common.camera import Camera
+from tsr_common.motion import EgoMotion, relative_pose, rotate
+from tsr_common.records import EgoState
+from tsr_perception.tracking.filter import Step
+from tsr_perception.tracking.placement import Placement
+
+_GUESSED_SPEED, _GUESSED_SPEED_SIGMA = 13.0, 12.0  # m/s
+_UNMEASURED_YAW_RATE_SIGMA = 0.12  # rad/s
+_MIN_YAW_RATE_SIGMA = {"odometry": 0.006, "gps": 0.04}
+_USEFUL_SPEED_SIGMA = 6.0  # m/s
+_SMOOTHING = 0.3  # s
+_HOLD = 30.0  # s for which a speed outlives the last sign or sensor reading
+
+
+class EgoEstimator:
+    def __init__(self) -> None:
+        self.motion = EgoMotion()
+        self.state = EgoState()
+        self._speed: float | None = None
+        self._speed_age = 0.0
+
+    def step(self, stamp: float, seconds: float, camera: Camera) -> Step:
+        """Advance to a frame that came `seconds` after the last."""
+        self._speed_age += seconds
+        if self._speed_age > _HOLD:
+            self._speed = None
+        before, self.state = self.state, self.motion.state_at(stamp, self._speed)
+        velocity = self.motion.velocity
+        if velocity is None:
+            speed = _GUESSED_SPEED if self._speed is None else self._speed
+            sigmas = (_GUESSED_SPEED_SIGMA, _UNMEASURED_YAW_RATE_SIGMA, 0.0)
+            return Step(seconds, 0.0, 0.0, 0.0, False, speed, *sigmas)
+        forward, left, turn = relative_pose(before, self.state)
+        if before.source not in _MIN_YAW_RATE_SIGMA:  # the sensor spoke for part of the way only
+            forward, left = velocity.speed * seconds, 0.0
+        if self._speed is not None:
+            self._speed = max(velocity.speed, 0.0)
+        x, y, _ = camera.mount.xyz
+        swung_x, swung_y = rotate(x, y, turn)
+        return Step(
+            seconds,
+            forward + swung_x - x,
+            left + swung_y - y,
+            turn,
+            measured=True,
+            speed=velocity.speed,
+            speed_sigma=velocity.speed_sigma,
+            yaw_rate_sigma=max(velocity.yaw_rate_sigma, _MIN_YAW_RATE_SIGMA[self.state.source]),
+            turn_sigma=0.1 if camera.calibrated else 0.4,
+        )
+
+    def learn_speed(self, placements: Iterable[Placement], seconds: float) -> None:
+        """Take the speed from fixed objects that were seen in this frame."""
+        total = weights = 0.0
+        for placement in placements:
+            if placement.speed_sigma < _USEFUL_SPEED_SIGMA:
+                weight = 1 / (placement.speed_sigma**2 + 4.0)  # no one sign's size is certain
+                total += weight * placement.speed
+                weights += weight
+        if weights:
+            speed = max(total / weights, 0.0)
+            held = speed if self._speed is None else self._speed
+            self._speed = speed + (held - speed) * math.exp(-seconds / _SMOOTHING)
+            self._speed_age = 0.0

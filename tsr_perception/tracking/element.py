@@ -1,0 +1,178 @@
+"""One sign or light over its life: tentative, confirmed, coasting, expired."""
+
+import math
+from collections.abc import Sequence
+
+from tsr_common.camera import Camera
+from tsr_common.records import UNKNOWN, Box, Plate, Track
+from tsr_perception.tracking.filter import ApproachFilter, Step
+from tsr_perception.tracking.labels import LabelFusion, Masses, as_records, masses_of
+from tsr_perception.tracking.parameters import TrackerParameters
+from tsr_perception.tracking.placement import Placement, mount_sigma
+from tsr_perception.tracking.riding import RideEvidence
+from tsr_perception.tracking.sightings import Sighting, View
+from tsr_perception.tracking.sizes import SizePrior, size_prior
+
+_TENTATIVE_TIMEOUT = 0.45  # s
+_MOVING_TIMEOUT = 0.5  # s
+_UNMEASURED_COAST = 10.0  # s out of view, when no sensor tells whether the car has stopped
+_DETOUR = 30.0  # m driven beyond a track's distance without passing it: the car turned away
+_MIN_PRESENCE = 0.5
+_PRESENCE_MEMORY = 0.5  # s
+_LABEL_HYSTERESIS = 0.15
+
+
+class Element:
+    def __init__(self, key: int, first: Sighting, step: Step, camera: Camera) -> None:
+        self.key = key  # unique; the track id is given on confirmation
+        self.id: int | None = None
+        self.kind = first.detection.kind
+        self.labels = LabelFusion()
+        self.last = first
+        self.hits = 0
+        self.age = 0.0
+        self.unseen_for = 0.0
+        self.moving = False
+        prior = size_prior(self.kind, first.detection.label)
+        self.filter = ApproachFilter(first, prior, step, mount_sigma(camera))
+        self.placement = Placement.estimate(self.filter, prior, camera, moving=False)
+        self.ride = RideEvidence()
+        self._sighting: Masses = {}
+        self._misses = 0
+        self._seen_for = self._hidden_for = self._driven = self._largest = 0.0
+        self._last_distance = self._previous_x = self.placement.position[0]
+        self._presence = _Average()  # of the detector's score, which is 0 in a miss
+        self._variable = _Average()
+        self._symbols: dict[str, float] = {}
+        self._label = UNKNOWN
+
+    def advance(self, step: Step, camera: Camera) -> None:
+        self.age += step.seconds
+        self.unseen_for += step.seconds
+        self._driven += abs(step.forward)
+        self._previous_x = self.placement.position[0]
+        self._sighting = {}
+        if self.filter.ahead:
+            self.filter.predict(step)
+        if not self.moving:
+            self.placement.carry(step, camera)
+
+    def observe(
+        self, sighting: Sighting, step: Step, camera: Camera, vehicles: Sequence[Box]
+    ) -> None:
+        detection, gap = sighting.detection, self.unseen_for
+        if self.hits:
+            self.filter.correct(sighting, gap)
+            self._seen_for += min(gap, 2 * step.seconds)
+        self._sighting = masses_of(detection)
+        self.labels.add(self._sighting, sighting.pixels, sighting.cut, gap)
+        self._presence.add(min(detection.score, 1.0), step.seconds)
+        self._variable.add(detection.variable, step.seconds, sighting.pixels**2)
+        if detection.symbol:
+            votes = self._symbols.get(detection.symbol, 0.0)
+            self._symbols[detection.symbol] = votes + sighting.pixels**2
+        if self.kind == "sign":
+            self.ride.add(detection.box, vehicles, gap, self._driven)
+        prior = size_prior(self.kind, self.labels.best()[0])
+        self.moving = self.ride.rides(step.measured) or self._keeps_its_distance(prior, step)
+        self.placement = Placement.estimate(self.filter, prior, camera, self.moving)
+        self.last, self.hits = sighting, self.hits + 1
+        self._largest = max(self._largest, 0.0 if sighting.cut else sighting.pixels)
+        self._last_distance = self.placement.position[0]
+        self.unseen_for = self._hidden_for = self._driven = 0.0
+        self._misses = 0
+
+    def miss(self, step: Step, view: View) -> None:
+        self._misses += 1
+        self._presence.add(0.0, step.seconds)
+        left, up, log_height = self.filter.state[:3].tolist()
+        if self.filter.ahead and view.shows(left, up, math.exp(log_height)):
+            self._hidden_for += step.seconds
+
+    def deserves_confirmation(self, parameters: TrackerParameters) -> bool:
+        if self.unseen_for or self._presence.value < _MIN_PRESENCE:
+            return False
+        if self.kind == "light":
+            return self.hits >= 2 and self._seen_for >= parameters.confirm_light_after
+        return (
+            self.hits >= 3
+            and self._seen_for >= parameters.confirm_after
+            and self._largest >= parameters.min_sign_size
+            and (self.moving or not self.ride.suspected)
+            and bool(self.labels.narrowest_set(parameters.min_confidence)[0])
+        )
+
+    def has_expired(self, parameters: TrackerParameters, step: Step) -> bool:
+        if not self.unseen_for:
+            return False
+        if self.id is None:
+            return self.unseen_for > _TENTATIVE_TIMEOUT and self._misses > 1
+        if self.moving:
+            return self.unseen_for > _MOVING_TIMEOUT
+        if self.kind == "light":
+            patience = parameters.expire_light_after
+        else:  # a glimpse earns less trust than a long look
+            patience = min(parameters.expire_after, 1.0 + 5 * self._seen_for)
+        return (
+            self._hidden_for > patience
+            or self._previous_x < -parameters.keep_behind  # so it was reported behind the car
+            or (self._driven > self._last_distance + _DETOUR and self.placement.position[0] > 0)
+            or (not step.measured and self.unseen_for > _UNMEASURED_COAST)
+        )
+
+    def track(self, parameters: TrackerParameters, plates: tuple[Plate, ...]) -> Track | None:
+        """None before confirmation, and while a closer look rejects the sign."""
+        if self.id is None:
+            return None
+        label, score = self._light_state() if self.kind == "light" else self._verdict(parameters)
+        if self.kind == "sign" and not score:
+            return None
+        return Track(
+            self.id,
+            self.kind,
+            label,
+            score,
+            self.placement.position,
+            self.placement.covariance,
+            box=self.last.detection.box,
+            unseen_for=self.unseen_for,
+            size=self.placement.height / size_prior(self.kind, label).aspect,
+            masses=as_records(self.labels.masses),
+            sighting=as_records(self._sighting),
+            variable=self._variable.value > 0.5,
+            symbol=max(self._symbols, key=self._symbols.__getitem__, default=""),
+            moving=self.moving,
+            plates=plates,
+        )
+
+    def _light_state(self) -> tuple[str, float]:
+        """As last seen: a mean over time would show green after the change to red."""
+        return self.last.detection.label, min(self.last.detection.score, 1.0)
+
+    def _verdict(self, parameters: TrackerParameters) -> tuple[str, float]:
+        label, mass = self.labels.best()
+        needed = parameters.min_confidence - (_LABEL_HYSTERESIS if label == self._label else 0.0)
+        if label != UNKNOWN and mass >= needed:
+            self._label = label
+            return label, mass
+        self._label = UNKNOWN
+        return UNKNOWN, self.labels.narrowest_set(parameters.min_confidence - _LABEL_HYSTERESIS)[1]
+
+    def _keeps_its_distance(self, prior: SizePrior, step: Step) -> bool:
+        """True if it looms so slowly that, standing still, it would be far too large."""
+        shift, precision = self.filter.scale_likelihood()
+        if precision <= 0 or self._seen_for < 0.5 or not (self.moving or step.speed > 4.0):
+            return False
+        largest_plausible_scale = shift / precision + 4 / math.sqrt(precision)
+        return largest_plausible_scale < 1 / (2.5 * max(prior.heights))
+
+
+class _Average:
+    """A weighted mean that forgets."""
+
+    def __init__(self) -> None:
+        self.value = self._weight = 0.0
+
+    def add(self, value: float, seconds: float, weight: float = 1.0) -> None:
+        self._weight = self._weight * math.exp(-seconds / _PRESENCE_MEMORY) + weight
+        self.value += (value - self.value) * weight / self._weight

@@ -1,0 +1,88 @@
+"""Confidences over sets of classes, fused along a track."""
+
+import math
+from collections import defaultdict
+
+from tsr_common.records import UNKNOWN, Detection, LabelMass
+
+Masses = dict[frozenset[str], float]
+
+_MEMORY = 1.5  # s of sightings, so that an LED sign may change
+_MAX_SETS = 6
+_MIN_MASS = 0.005
+_FULL_SIZE = 48.0  # px from which a closer view is no better
+_CUT_WEIGHT = 0.05
+
+
+def masses_of(detection: Detection) -> Masses:
+    """The detection's masses, or else its label and score. They add up to 1 at most."""
+    given = detection.masses or (LabelMass((detection.label,), detection.score),)
+    masses = {frozenset(each.labels): each.mass for each in given if 0 < each.mass < math.inf}
+    masses.pop(frozenset(), None)
+    total = max(sum(masses.values()), 1.0)
+    return {labels: mass / total for labels, mass in masses.items()}
+
+
+def as_records(masses: Masses) -> tuple[LabelMass, ...]:
+    records = (LabelMass(tuple(sorted(labels)), mass) for labels, mass in masses.items())
+    return tuple(sorted(records, key=lambda record: (-record.mass, record.labels)))
+
+
+def conflict(first: Masses, second: Masses) -> float:
+    """The share of the two opinions' product that cannot both be true."""
+    return sum(a * b for x, a in first.items() for y, b in second.items() if x.isdisjoint(y))
+
+
+class LabelFusion:
+    """A weighted mean of the sightings' masses, combined once with itself by Dempster's rule.
+
+    Frames of one track share their errors, so the rule applied to each would end up certain of
+    any mistake. Applied once, it lets "some limit" from afar back the "70" read up close.
+    """
+
+    def __init__(self) -> None:
+        self._sums: Masses = {}
+        self._weight = 0.0
+        self.masses: Masses = {}
+
+    def add(self, masses: Masses, pixels: float, cut: bool, seconds: float) -> None:
+        weight = min(pixels / _FULL_SIZE, 1.0) ** 3 * (_CUT_WEIGHT if cut else 1.0)
+        kept = 1.0 if cut else math.exp(-min(seconds, 0.2) / _MEMORY)
+        sums = defaultdict(float, {labels: kept * value for labels, value in self._sums.items()})
+        for labels, mass in masses.items():
+            sums[labels] += weight * mass
+        self._weight = kept * self._weight + weight
+        self._sums = _strongest(sums, _MIN_MASS * self._weight)
+        mean = {labels: value / self._weight for labels, value in self._sums.items()}
+        self.masses = _combined_with_itself(mean)
+
+    def best(self) -> tuple[str, float]:
+        """The single label with the most mass."""
+        singles = [(mass, *labels) for labels, mass in self.masses.items() if len(labels) == 1]
+        mass, label = max(singles, default=(0.0, UNKNOWN))
+        return label, mass
+
+    def narrowest_set(self, confidence: float) -> tuple[frozenset[str], float]:
+        """The smallest set of known labels that is believed this much; empty if there is none."""
+        for labels in sorted(self.masses, key=len):
+            belief = sum(mass for part, mass in self.masses.items() if part <= labels)
+            if belief >= confidence and UNKNOWN not in labels:
+                return labels, belief
+        return frozenset(), 0.0
+
+
+def _strongest(masses: Masses, floor: float) -> Masses:
+    ranked = sorted(masses.items(), key=lambda item: -item[1])[:_MAX_SETS]
+    return {labels: mass for labels, mass in ranked if mass >= floor}
+
+
+def _combined_with_itself(masses: Masses) -> Masses:
+    ignorance = max(1 - sum(masses.values()), 0.0)
+    combined: Masses = defaultdict(float)
+    for first, a in masses.items():
+        combined[first] += a * (a + 2 * ignorance)
+        for second, b in masses.items():
+            if second is not first and (common := first & second):
+                combined[common] += a * b
+    total = sum(combined.values()) + ignorance**2
+    return _strongest({labels: mass / total for labels, mass in combined.items()}, _MIN_MASS)

@@ -1,0 +1,69 @@
+"""An element's position in base_link: fixed at each sighting, carried along in between."""
+
+import math
+from dataclasses import dataclass
+
+from tsr_common.camera import Camera
+from tsr_common.motion import rotate
+from tsr_common.records import Vector3
+from tsr_perception.tracking.filter import CLOSING, LEFT, LOG_HEIGHT, ApproachFilter, Step
+from tsr_perception.tracking.sizes import SizePrior
+
+_MOUNTED_SIGMA, _UNMOUNTED_SIGMA = 0.012, 0.05  # rad of yaw
+_MAX_SIZE_FACTOR = 3.0  # by which an estimate may leave the standard sizes
+
+
+def mount_sigma(camera: Camera) -> float:
+    return _MOUNTED_SIGMA if camera.mounted else _UNMOUNTED_SIGMA
+
+
+@dataclass
+class Placement:
+    position: Vector3
+    sight_line: tuple[float, float]  # from the camera, at the last sighting, in today's axes
+    range_sigma: float  # as a share of the sight line
+    lateral_variance: float
+    height: float  # real, in m
+    speed: float  # of the approach, as far as no sensor accounts for it
+    speed_sigma: float
+
+    @classmethod
+    def estimate(
+        cls, approach: ApproachFilter, prior: SizePrior, camera: Camera, moving: bool
+    ) -> "Placement":
+        shift, precision = (0.0, 0.0) if moving else approach.scale_likelihood()
+        # An assumed focal length scales every size, so the standard ones would mislead.
+        scale, variance = prior.posterior(shift, precision, snap=camera.calibrated)
+        lowest = 1 / (_MAX_SIZE_FACTOR * max(prior.heights))
+        scale = min(max(scale, lowest), _MAX_SIZE_FACTOR / min(prior.heights))
+        state = approach.state.tolist() if moving else approach.given_scale(scale)
+        left, up, log_height = state[:3]
+        ahead = math.exp(-log_height) / scale
+        x, y, z = camera.mount.xyz
+        spread = approach.covariance.diagonal().tolist()
+        return cls(
+            position=(x + ahead, y + ahead * left, z + ahead * up),
+            sight_line=(ahead, ahead * left),
+            range_sigma=math.sqrt(variance / scale**2 + spread[LOG_HEIGHT]),
+            lateral_variance=ahead**2 * (spread[LEFT] + (mount_sigma(camera) / 2) ** 2),
+            height=1 / scale,
+            speed=state[CLOSING] / scale,
+            speed_sigma=math.sqrt(spread[CLOSING]) / scale,
+        )
+
+    def carry(self, step: Step, camera: Camera) -> None:
+        """Move by the car's motion; without a sensor, go on as last seen."""
+        if step.measured:
+            self.speed = step.speed
+        forward = step.forward if step.measured else max(self.speed, 0.0) * step.seconds
+        mount_x, mount_y, _ = camera.mount.xyz
+        x, y, z = self.position
+        x, y = rotate(x - mount_x - forward, y - mount_y - step.left, -step.turn)
+        self.position = (x + mount_x, y + mount_y, z)
+        self.sight_line = rotate(*self.sight_line, -step.turn)
+        self.lateral_variance += (x * step.yaw_rate_sigma) ** 2 * step.seconds
+
+    @property
+    def covariance(self) -> tuple[float, float, float, float]:
+        x, y = (self.range_sigma * part for part in self.sight_line)
+        return x * x, x * y, x * y, y * y + self.lateral_variance

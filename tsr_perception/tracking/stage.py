@@ -1,0 +1,45 @@
+"""The tracker stage: detections in, confirmed tracks out."""
+
+from tsr_common.camera import CameraSource
+from tsr_common.records import CameraInfo, DetectionArray, Fix, StaticTransforms, Twist
+from tsr_common.stage import Health, Outputs, Stage
+from tsr_perception.tracking.parameters import TrackerParameters
+from tsr_perception.tracking.tracker import MAX_TRACKS, Tracker
+
+
+class TrackerStage(Stage):
+    name = "tracker"
+    parameter_model = TrackerParameters
+    inputs = ("detections", "camera_info", "tf_static", "odom", "twist", "fix")
+    outputs = ("tracks",)
+    parameters: TrackerParameters
+
+    def __init__(self, parameters: TrackerParameters) -> None:
+        super().__init__(parameters)
+        self._cameras = CameraSource(parameters)
+        self._tracker = Tracker()
+
+    def on_detections(self, frame: DetectionArray) -> Outputs:
+        camera = self._cameras.camera(frame.width, frame.height, frame.camera_frame)
+        return [("tracks", self._tracker.update(frame, camera, self.parameters))]
+
+    def on_camera_info(self, record: CameraInfo | StaticTransforms) -> None:
+        self._cameras.update(record)
+
+    def on_odom(self, record: Twist | Fix) -> None:
+        self._tracker.ego.motion.update(record)
+
+    on_tf_static = on_camera_info
+    on_twist = on_fix = on_odom
+
+    def reset(self) -> None:
+        self._tracker = Tracker()
+
+    def health(self) -> Health:
+        tracker = self._tracker
+        warnings = [*self._cameras.warnings, *tracker.ego.motion.warnings]
+        if tracker.full:
+            warnings.append(f"more than {MAX_TRACKS} tracks: new ones are refused")
+        confirmed = sum(element.id is not None for element in tracker.elements)
+        values = {"motion source": tracker.ego.state.source, "confirmed tracks": str(confirmed)}
+        return Health(tuple(warnings), values)
