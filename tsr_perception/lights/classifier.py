@@ -32,6 +32,7 @@ class LightClassifier:
     def __init__(self, model: Path | None = None, threads: int = 1, provider: str = CPU) -> None:
         self._model = load_model(model or MODEL, threads, provider, PURPOSE)
         metadata = self._model.metadata
+        self.left_out: str = metadata.get("left_out", "")  # the source that it never saw
         if (metadata.get("classes"), metadata.get("symbols")) != (list(CLASSES), list(SYMBOLS)):
             raise InputError(f"{self._model.path}: has other classes than this version of tsr")
 

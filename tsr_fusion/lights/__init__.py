@@ -1,0 +1,1 @@
+"""Which traffic light governs the car, and what it shows."""

@@ -1,0 +1,90 @@
+"""The type and state of one tracked light, decoded as its sightings come in."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+
+from tsr_common.records import LabelMass, LightState
+from tsr_fusion.lights.phase_models import OBSERVATIONS, JointModel, SignalType
+
+# Frames closer together than this repeat each other's errors, so they share one vote.
+VOTE_SECONDS = 0.1
+# An LED that beats against the shutter is dark for less than this; a flasher for about 0.5 s.
+FLICKER_SECONDS = 0.32
+MIN_SIGNAL = 0.9  # probability of being a signal, to be accepted; rejected again below a half
+MIN_GREEN = 0.9  # probability needed to turn green; any other state needs a half
+MIN_FLASHER = 0.8
+_OFF, _OTHER = OBSERVATIONS.index("off"), OBSERVATIONS.index("other")
+
+
+def observation_of(sighting: Iterable[LabelMass]) -> np.ndarray:
+    """One frame's masses as shares of OBSERVATIONS. What no state claims is `other`."""
+    shares = np.zeros(len(OBSERVATIONS))
+    for entry in sighting:
+        if 0 < entry.mass < math.inf:
+            for index in (i for i in range(_OTHER) if OBSERVATIONS[i] in entry.labels):
+                shares[index] += entry.mass / len(entry.labels)
+    shares[_OTHER] = max(0.0, 1 - shares.sum())
+    return shares / shares.sum()
+
+
+class PhaseFilter:
+    def __init__(self, model: JointModel) -> None:
+        self._model = model
+        self._belief = model.start
+        self._updated_at: float | None = None
+        self._seen_at: dict[str, float] = {}  # by what was seen
+        self.signal_type: SignalType = "background"
+        self.confidence = 0.0
+        self.shown: set[LightState] = set()  # every state decoded so far
+        self._state: LightState = "unknown"
+
+    def observe(self, stamp: float, sighting: Iterable[LabelMass]) -> None:
+        shares = observation_of(sighting)
+        seen = int(shares.argmax())
+        if seen == _OFF and stamp - self._lit_at <= FLICKER_SECONDS:
+            return
+        if seen != _OTHER:
+            self._seen_at[OBSERVATIONS[seen]] = stamp
+        elapsed = VOTE_SECONDS if self._updated_at is None else stamp - self._updated_at
+        self._updated_at = stamp
+        vote = min(1.0, max(elapsed, 0.0) / VOTE_SECONDS)
+        belief = self._model.predict(self._belief, elapsed)
+        belief = belief * (self._model.emissions @ shares) ** vote
+        self._belief = belief / belief.sum()
+        self._decode()
+
+    def state_at(self, stamp: float, timeout: float) -> LightState:
+        """Unknown once the last sighting is too old. Green counts green sightings alone."""
+        if self._state == "green":
+            last = self._seen_at.get("green", -math.inf)
+        else:
+            last = max(self._seen_at.values(), default=-math.inf)
+        return self._state if stamp - last <= timeout else "unknown"
+
+    @property
+    def _lit_at(self) -> float:
+        return max((at for seen, at in self._seen_at.items() if seen != "off"), default=-math.inf)
+
+    def _decode(self) -> None:
+        types: dict[SignalType, float] = defaultdict(float)
+        states: dict[LightState, float] = defaultdict(float)
+        for (kind, state), share in zip(self._model.hidden, self._belief.tolist(), strict=True):
+            types[kind] += share
+            states["amber" if kind == "flashing_amber" else state] += share
+        signal = 1 - types.pop("background")
+        if signal < (MIN_SIGNAL if self.signal_type == "background" else 0.5):
+            self.signal_type, self._state, self.confidence = "background", "unknown", 0.0
+            return
+        if self.signal_type != "flashing_amber" and types["flashing_amber"] < MIN_FLASHER:
+            del types["flashing_amber"]
+        self.signal_type = max(types, key=types.__getitem__)
+        best = max(states, key=states.__getitem__)
+        if states[best] >= (MIN_GREEN if best == "green" else 0.5):
+            self._state = best
+        elif self._state == "green" and states["green"] < 0.5:
+            self._state = max(("amber", "red", "off"), key=states.__getitem__)
+        self.confidence = min(1.0, states[self._state])
+        self.shown.add(self._state)

@@ -1,0 +1,134 @@
+"""The stage that says which light governs the car."""
+
+import math
+from dataclasses import replace
+
+from tsr_common.records import Fix, IntendedTurn, LaneAssignmentArray, MapMatch, TrafficLight
+from tsr_common.records.base import NANOSECONDS
+from tsr_common.stage import Health, Outputs, Stage
+from tsr_fusion.lights.heads import Head, HeadMemory, View
+from tsr_fusion.lights.junctions import Junctions
+from tsr_fusion.lights.parameters import TrafficLightParameters
+from tsr_fusion.lights.phase_models import SHIPPED, JointModel, read_models
+from tsr_fusion.lights.relevance import Relevance, Situation, Verdict
+from tsr_fusion.lights.route import Route
+
+# The heads of one group are decoded a frame or two apart. For this long, their disagreement
+# does not make the stage abstain.
+GRACE = 0.25  # s
+
+
+class TrafficLightStage(Stage):
+    name = "traffic_light"
+    parameter_model = TrafficLightParameters
+    inputs = ("lane_assignments", "map_match", "fix", "intended_turn")
+    outputs = ("traffic_light",)
+    parameters: TrafficLightParameters
+
+    def __init__(self, parameters: TrafficLightParameters) -> None:
+        super().__init__(parameters)
+        self._model = JointModel(read_models(parameters.phase_model or SHIPPED))
+        self._junctions = Junctions.load(parameters.junctions) if parameters.junctions else None
+        self._relevance = Relevance()
+        self.reset()
+
+    def reset(self) -> None:
+        self._heads = HeadMemory(self._model)
+        self._route = Route()
+        self._last = TrafficLight(0)
+        self._decided_at = -math.inf
+
+    def on_fix(self, fix: Fix) -> None:
+        self._route.take_fix(fix)
+
+    def on_map_match(self, match: MapMatch) -> None:
+        self._route.take_match(match)
+
+    def on_intended_turn(self, intended: IntendedTurn) -> None:
+        if intended.turn != self._route.turn:
+            self._decided_at = -math.inf
+        self._route.take_turn(intended.turn)
+
+    def on_lane_assignments(self, frame: LaneAssignmentArray) -> Outputs:
+        parameters = self.parameters
+        self._heads.update(frame)
+        self._route.advance(frame)
+        view = self._heads.view(frame, parameters.sighting_timeout, parameters.max_light_distance)
+        self._last = self._decide(frame, view)
+        return [("traffic_light", self._last)]
+
+    def on_silence(self, stamp_ns: int) -> Outputs | None:
+        stamp, timeout = stamp_ns / NANOSECONDS, self.parameters.sighting_timeout
+        track = self._last.track
+        if track is not None and self._heads.state_of(track, stamp, timeout) != "unknown":
+            return None
+        self._last = TrafficLight(stamp_ns, reason="no tracks are coming from the camera")
+        return [("traffic_light", self._last)]
+
+    def health(self) -> Health:
+        values = {"state": self._last.state, "intended turn": self._route.turn}
+        if self._junctions is None:
+            return Health(values=values)
+        values["mapped approaches"] = str(self._junctions.count)
+        if self._last.stamp_ns and self._route.position is None:
+            return Health(("no GPS position, so the junction file is not in use",), values)
+        return Health(values=values)
+
+    def _decide(self, frame: LaneAssignmentArray, view: View) -> TrafficLight:
+        if all(head.state == "unknown" for head in view.heads):
+            reason = "the light is out of sight" if view.heads else "no light in view"
+            return TrafficLight(frame.stamp_ns, reason=reason)
+        verdict = self._judge(frame, view)
+        head = verdict.head
+        if head is not None and verdict.probability >= self._needed_for(head):
+            self._decided_at = frame.stamp
+            return _report(frame.stamp_ns, head, verdict)
+        return self._held(frame, view) or TrafficLight(frame.stamp_ns, reason=_doubt(verdict))
+
+    def _judge(self, frame: LaneAssignmentArray, view: View) -> Verdict:
+        route = self._route
+        situation = Situation(
+            view, route.turn, frame.ego_lane, len(frame.lanes), route.signal_distance
+        )
+        if self._junctions and route.position:
+            ahead = self._junctions.ahead(route.position, route.heading)
+            # Heads well before the mapped stop line belong to a signal that the file lacks.
+            if ahead and not view.any_before(0.7 * ahead[1] - 15):
+                return self._relevance.with_map(situation, *ahead)
+        return self._relevance.without_map(situation)
+
+    def _needed_for(self, head: Head) -> float:
+        if head.state == "green":
+            return self.parameters.min_green_relevance
+        return self.parameters.min_stop_relevance
+
+    def _held(self, frame: LaneAssignmentArray, view: View) -> TrafficLight | None:
+        """The last answer once more. Green only goes on if its own head is still green."""
+        head = next((each for each in view.heads if each.track == self._last.track), None)
+        if head is None or head.state == "unknown" or frame.stamp - self._decided_at > GRACE:
+            return None
+        held = replace(self._last, stamp_ns=frame.stamp_ns, distance=head.distance)
+        if held.state == "green" and head.state != "green":
+            return replace(held, state=head.state, reason=f"{_lamp(head)}: just changed from green")
+        return held
+
+
+def _report(stamp_ns: int, head: Head, verdict: Verdict) -> TrafficLight:
+    confidence = head.confidence * verdict.probability
+    reason = f"{_lamp(head)} {head.distance:.0f} m ahead: {verdict.basis}"
+    return TrafficLight(
+        stamp_ns, head.state, head.track, head.distance, confidence, head.flashing, reason
+    )
+
+
+def _doubt(verdict: Verdict) -> str:
+    if verdict.head is None:
+        return f"no governing light in view: {verdict.basis}"
+    lamp = f"{_lamp(verdict.head)} {verdict.head.distance:.0f} m ahead"
+    return f"unsure: the {lamp} governs with only {verdict.probability:.0%} ({verdict.basis})"
+
+
+def _lamp(head: Head) -> str:
+    colour = {"red_amber": "red and amber", "off": "dark"}.get(head.state, head.state)
+    shape = f"{head.symbol} arrow" if head.symbol in ("left", "straight", "right") else "light"
+    return f"{'flashing ' if head.flashing else ''}{colour} {shape}"
