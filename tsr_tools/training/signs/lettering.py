@@ -38,9 +38,9 @@ class Lettering:
     def lines(self, rng: np.random.Generator, texts: Sequence[str]) -> list[np.ndarray]:
         """A mask for each text, all in one random font."""
         font, gap, weight = pick(rng, _FONTS), int(between(rng, 0, 5)), pick(rng, (1, 1, 1, 2, 3))
-        masks = []
+        space, masks = np.zeros((_LINE_HEIGHT, gap), np.uint8), []
         for text in texts:
-            glyphs = [np.pad(self._glyph(font, letter), ((0, 0), (0, gap))) for letter in text]
+            glyphs = [part for letter in text for part in (self._glyph(font, letter), space)]
             masks.append(trimmed(cv2.dilate(np.hstack(glyphs), np.ones((weight, weight)))))
         return masks
 

@@ -59,7 +59,9 @@ class PlateFaces:
         picture = panel(aspect if len(lines) < 3 else 0.75, WHITE, BLACK)
         side = between(rng, 0.07, 0.16)
         top = between(rng, 0.24, 0.34) if len(lines) == 1 else between(rng, 0.13, 0.2)
-        paint_rows(picture, self._lettering.lines(rng, lines), (side, top, 1 - side, 1 - top), BLACK)
+        paint_rows(
+            picture, self._lettering.lines(rng, lines), (side, top, 1 - side, 1 - top), BLACK
+        )
         return picture
 
     def _varied_pictogram(self, rng: np.random.Generator, code: str) -> np.ndarray:

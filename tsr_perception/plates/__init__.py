@@ -1,0 +1,1 @@
+"""Supplementary plates: which sign they belong to, and what they say."""

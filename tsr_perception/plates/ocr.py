@@ -1,0 +1,63 @@
+"""Reads one line of text with the recognition network that RapidOCR ships.
+
+Only the network is loaded: the package's own pipeline would add a text detector, threads that
+spin, and no confidence per character.
+"""
+
+import importlib.util
+from dataclasses import dataclass
+from pathlib import Path
+
+import cv2
+import numpy as np
+import onnxruntime
+
+PACKAGE = "rapidocr_onnxruntime"
+_HEIGHT, _MIN_WIDTH, _MAX_WIDTH = 48, 96, 480
+
+
+class OcrUnavailableError(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class TextLine:
+    text: str
+    confidence: float  # of its least certain digit, or the mean over its letters if that is lower
+
+
+class LineRecogniser:
+    def __init__(self) -> None:
+        options = onnxruntime.SessionOptions()
+        options.intra_op_num_threads = options.inter_op_num_threads = 1
+        options.enable_cpu_mem_arena = False
+        model = _model_file()
+        try:
+            self._session = onnxruntime.InferenceSession(model, options, ["CPUExecutionProvider"])
+            alphabet = self._session.get_modelmeta().custom_metadata_map["character"]
+        except Exception as error:  # ONNX Runtime's errors share no narrower base class
+            raise OcrUnavailableError(f"{model} is damaged") from error
+        self._alphabet = ["", *alphabet.splitlines(), " "]
+
+    def read(self, grey: np.ndarray) -> TextLine:
+        width = int(np.clip(_HEIGHT * grey.shape[1] / grey.shape[0], 8, _MAX_WIDTH))
+        batch = np.zeros((1, 3, _HEIGHT, max(width, _MIN_WIDTH)), np.float32)
+        batch[..., :width] = cv2.resize(grey, (width, _HEIGHT)) / 127.5 - 1
+        steps = self._session.run(None, {self._session.get_inputs()[0].name: batch})[0][0]
+        best = steps.argmax(axis=1)
+        starts = np.flatnonzero(np.diff(best, prepend=-1))  # a character may last several steps
+        peaks = np.maximum.reduceat(steps.max(axis=1), starts).tolist()
+        read = [(self._alphabet[best[start]], p) for start, p in zip(starts, peaks, strict=True)]
+        letters = [peak for character, peak in read if character.strip()]
+        digits = [peak for character, peak in read if character.isdigit()]
+        confidence = min([sum(letters) / max(len(letters), 1), *digits])
+        return TextLine("".join(character for character, _ in read).strip(), confidence)
+
+
+def _model_file() -> str:
+    package = importlib.util.find_spec(PACKAGE)
+    folder = Path(package.origin).parent if package and package.origin else None
+    models = sorted(folder.glob("models/*_rec_*.onnx")) if folder else []
+    if not models:
+        raise OcrUnavailableError("the package rapidocr-onnxruntime is not installed")
+    return str(models[-1])

@@ -1,0 +1,1 @@
+"""The classifier of sign and plate crops."""

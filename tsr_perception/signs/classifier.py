@@ -1,0 +1,73 @@
+"""Names the sign or plate in a box or a crop."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from tsr_common.catalogue import lookup
+from tsr_common.records import Box, Classification
+from tsr_perception.onnx_model import CPU, MODELS, load_model
+from tsr_perception.signs.confidence import Answers
+from tsr_perception.signs.crops import cut, network_input
+
+PURPOSE = "signs"
+SHIPPED_MODEL = MODELS / "signs.onnx"
+
+_BATCH = 64
+_CROP_MARGINS = (0.0, -0.06, -0.12)  # nobody says how loose a crop is, so several are tried
+_ZONE_AROUND_DISC = (-0.26, -0.12, 0.26, 0.4)  # from the disc's box to its board's, in disc sizes
+_SURE_OF_ZONE = 0.9
+
+
+class SignClassifier:
+    def __init__(self, model: Path | None = None, threads: int = 1, provider: str = CPU) -> None:
+        self._model = load_model(model or SHIPPED_MODEL, threads, provider, PURPOSE)
+        self.labels: list[str] = self._model.metadata["labels"]
+        self._answers = Answers(self.labels)
+
+    def classify(self, image: np.ndarray, boxes: Sequence[Box]) -> list[Classification]:
+        """For tight boxes in a BGR frame."""
+        answers = self._classify([[cut(image, box)] for box in boxes])
+        return [self._or_zone(image, *each) for each in zip(boxes, answers, strict=True)]
+
+    def classify_crops(self, crops: Sequence[np.ndarray]) -> list[Classification]:
+        """For BGR crops with a margin of their own, as data sets store them."""
+        return self._classify([_zoomed(crop) for crop in crops])
+
+    def features(self, crops: Sequence[np.ndarray]) -> np.ndarray:
+        """The last hidden layer, a row for each of at least one crop."""
+        return self._run(crops)[2]
+
+    def _classify(self, views: Sequence[Sequence[np.ndarray]]) -> list[Classification]:
+        """One answer for each object, from the same number of views of each."""
+        if not views:
+            return []
+        logits, led, _ = self._run([view for each in views for view in each])
+        logits = logits.reshape(len(views), -1, len(self.labels)).mean(axis=1)
+        odds = np.exp(logits - logits.max(axis=1, keepdims=True))
+        probabilities = odds / odds.sum(axis=1, keepdims=True)
+        variable = (led.reshape(len(views), -1).mean(axis=1) > 0).tolist()
+        return [self._answers.of(*each) for each in zip(probabilities, variable, strict=True)]
+
+    def _run(self, crops: Sequence[np.ndarray]) -> list[np.ndarray]:
+        batches = (crops[start : start + _BATCH] for start in range(0, len(crops), _BATCH))
+        results = [self._model.run(np.stack([*map(network_input, batch)])) for batch in batches]
+        return [np.concatenate(parts) for parts in zip(*results, strict=True)]
+
+    def _or_zone(self, image: np.ndarray, box: Box, answer: Classification) -> Classification:
+        """The disc on a zone sign looks just like a limit: look at its surroundings too."""
+        sign = lookup(answer.label)
+        if sign is None or sign.effect != "limit" or sign.kmh not in (20, 30):
+            return answer
+        width, height = box[2] - box[0], box[3] - box[1]
+        x1, y1, x2, y2 = np.add(box, np.multiply(_ZONE_AROUND_DISC, (width, height) * 2)).tolist()
+        wider = self._classify([[cut(image, (x1, y1, x2, y2))]])[0]
+        zone = lookup(wider.label)
+        is_zone = zone is not None and zone.effect == "zone_start" and zone.kmh == sign.kmh
+        return wider if is_zone and wider.score >= _SURE_OF_ZONE else answer
+
+
+def _zoomed(crop: np.ndarray) -> list[np.ndarray]:
+    height, width = crop.shape[:2]
+    return [cut(crop, (0, 0, width, height), margin) for margin in _CROP_MARGINS]
