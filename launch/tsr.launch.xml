@@ -8,7 +8,7 @@
   <arg name="lanes" default="lanes" description="LaneArray topic, optional"/>
   <arg name="exposure" default="exposure" description="Exposure topic, optional"/>
   <arg name="intended_turn" default="intended_turn" description="IntendedTurn topic, optional"/>
-  <arg name="namespace" default="/" description="Namespace of the nodes and their topics"/>
+  <arg name="namespace" default="" description="Namespace of the nodes and their topics"/>
 
   <arg name="calibration" default="" description="Calibration YAML; wins over camera_info"/>
   <arg name="map" default="" description="OpenStreetMap file, .osm or .osm.pbf"/>
@@ -49,10 +49,15 @@
   </group>
 
   <node if="$(var rviz)" pkg="rviz2" exec="rviz2" namespace="$(var namespace)"
-        args="-d '$(find-pkg-share tsr)/config/tsr.rviz'">
+        args="-d $(find-pkg-share tsr)/config/tsr.rviz">
     <param name="use_sim_time" value="$(var use_sim_time)"/>
   </node>
 
   <executable if="$(var record)" output="screen"
-              cmd="ros2 bag record --output '$(var record_to)' --regex '/(detections|lanes_estimated|tracks|lane_assignments|context|map_match|speed_limit|traffic_light|markers|diagnostics)'"/>
+              cmd="ros2 bag record --output $(var record_to) --topics /diagnostics
+                   $(var namespace)/detections $(var namespace)/lanes_estimated
+                   $(var namespace)/tracks $(var namespace)/lane_assignments
+                   $(var namespace)/context $(var namespace)/map_match
+                   $(var namespace)/speed_limit $(var namespace)/traffic_light
+                   $(var namespace)/markers"/>
 </launch>

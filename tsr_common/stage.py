@@ -31,6 +31,10 @@ class Stage:
     parameter_model: ClassVar[type[Parameters]]
     inputs: ClassVar[tuple[str, ...]]
     outputs: ClassVar[tuple[str, ...]]
+    # Outputs that are made only for a subscriber, each with the inputs that only it needs.
+    on_demand: ClassVar[dict[str, tuple[str, ...]]] = {}
+    # Those of them that nobody subscribes to now. The live runner keeps it current.
+    unwatched: frozenset[str] = frozenset()
 
     def __init__(self, parameters: Parameters) -> None:
         self.parameters = parameters

@@ -53,6 +53,11 @@ class Configuration:
             configuration.enabled(stage)
         return configuration
 
+    def with_defaults(self, defaults: Mapping[str, Any]) -> "Configuration":
+        """A copy in which these values hold wherever the user has set nothing."""
+        common = {**defaults, **self._sections.get(EVERY_STAGE, {})}
+        return Configuration({**self._sections, EVERY_STAGE: common}, self._overrides, self._source)
+
     def parameters(self, stage: str) -> Parameters:
         model = parameter_model(stage)
 

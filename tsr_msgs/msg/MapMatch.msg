@@ -9,3 +9,4 @@ string next_state           # the next different limit along this road: limit, u
 int64 next_kmh              # -1 unless next_state is limit
 float64 next_distance       # m, or NaN
 float64 signal_distance     # m to the next traffic signal node, or NaN
+float64 turn_distance       # m since the last turn, or NaN

@@ -1,0 +1,53 @@
+"""Starting and ending nodes."""
+
+import signal
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+import rclpy
+from rclpy.clock import Clock, ClockType
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from tsr_common.errors import InputError
+
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+
+def steady_clock() -> Clock:
+    """For timers that must go on while simulated time stands still."""
+    return Clock(clock_type=ClockType.STEADY_TIME)
+
+
+@contextmanager
+def ros_context(arguments: list[str] | None = None) -> Iterator[None]:
+    """rclpy without its signal handlers, which shut down in the middle of a callback."""
+    rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        yield
+    finally:
+        rclpy.try_shutdown()
+
+
+def spin_until_stopped(create_nodes: Callable[[], Sequence[Node]]) -> None:
+    """Run nodes until Ctrl-C. Bad input ends the process with status 2 and one message."""
+    stops: list[int] = []
+    for number in _STOP_SIGNALS:
+        signal.signal(number, lambda received, _: stops.append(received))
+    with ros_context():
+        try:
+            nodes = create_nodes()
+        except InputError as error:
+            print(f"error: {error}", file=sys.stderr)
+            sys.exit(2)
+        executor = SingleThreadedExecutor()
+        for node in nodes:
+            executor.add_node(node)
+        while not stops:
+            # Every node has a timer, which wakes this loop more cheaply than a timeout would.
+            executor.spin_once()
+        executor.shutdown()
+        for node in nodes:
+            node.destroy_node()

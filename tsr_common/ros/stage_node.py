@@ -1,0 +1,134 @@
+"""The one node class: it converts messages, calls its stage and reports diagnostics."""
+
+import time
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
+from rclpy.node import Node
+from rclpy.serialization import deserialize_message
+
+from tsr_common.errors import InputError
+from tsr_common.live_feed import LiveFeed
+from tsr_common.records import Stamped
+from tsr_common.records.display import Diagnostics
+from tsr_common.ros import conversions
+from tsr_common.ros.declarations import declare_parameters, given_parameters
+from tsr_common.ros.health import SILENCE_SECONDS, HealthMonitor
+from tsr_common.ros.runner import steady_clock
+from tsr_common.stage import Outputs, Stage
+from tsr_common.topics import ros_name
+
+_TICK_SECONDS = 0.2
+_TICKS_PER_REPORT = 5
+_COMPRESSED = "image/compressed"
+
+
+class StageNode(Node):
+    """`build` makes the stage from the parameters given and the image topic's full name."""
+
+    def __init__(self, name: str, build: Callable[[Mapping[str, Any], str], Stage]) -> None:
+        super().__init__(name)
+        if conversions.message_class("speed_limit") is None:
+            raise InputError("tsr_msgs is missing: run colcon build and source install/setup.bash")
+        self.stage = build(given_parameters(self), self.resolve_topic_name("image"))
+        declare_parameters(self, self.stage)
+        self._monitor = HealthMonitor(self, self.stage)
+        self._feed = LiveFeed(self.stage, self._monitor.trouble)
+        self._inputs = [topic for topic in self.stage.inputs if conversions.message_class(topic)]
+        self._subscribed: dict[str, Any] = {}
+        self._last_raw_image = -SILENCE_SECONDS
+        self._outputs = self._advertise()
+        self._ticks = 0
+        self._reported: list[str] = []
+        self._follow_demand()
+        self.create_timer(_TICK_SECONDS, self._tick, clock=steady_clock())
+
+    def destroy_node(self) -> None:
+        self.stage.close()
+        super().destroy_node()
+
+    def _advertise(self) -> dict[str, Any]:
+        topics = [*self.stage.outputs, "diagnostics"]
+        if "detections" in topics and conversions.message_class("detections_2d"):
+            topics.append("detections_2d")
+        return {
+            topic: self.create_publisher(
+                conversions.message_class(topic),
+                ros_name(topic),
+                conversions.qos_profile(topic),
+                event_callbacks=PublisherEventCallbacks(use_default_callbacks=False),
+            )
+            for topic in topics
+        }
+
+    def _follow_demand(self) -> None:
+        """Subscribe to just what is needed now."""
+        demand = self.stage.on_demand
+        unwatched = [out for out in demand if not self._outputs[out].get_subscription_count()]
+        self.stage.unwatched = frozenset(unwatched)
+        wanted = set(self._inputs).difference(*(demand[output] for output in unwatched))
+        # A driver compresses only for subscribers, so let go of that while raw images come.
+        if "image" in wanted and time.monotonic() - self._last_raw_image > SILENCE_SECONDS:
+            wanted.add(_COMPRESSED)
+        for topic in self._subscribed.keys() - wanted:
+            self.destroy_subscription(self._subscribed.pop(topic))
+        for topic in sorted(wanted - self._subscribed.keys()):
+            self._subscribed[topic] = self.create_subscription(
+                conversions.message_class(topic),
+                ros_name(topic),
+                partial(self._receive, topic),
+                conversions.qos_profile(topic),
+                event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=False),
+                raw=True,
+            )
+
+    def _receive(self, source: str, serialized: bytes) -> None:
+        topic = "image" if source == _COMPRESSED else source
+        arrival, now_ns = time.monotonic(), self.get_clock().now().nanoseconds
+        if source == "image":
+            self._last_raw_image = arrival
+        elif source == _COMPRESSED and arrival - self._last_raw_image < SILENCE_SECONDS:
+            return
+        self._monitor.received(topic, arrival)
+        try:
+            if topic == "image":
+                stamp_ns = conversions.peek_stamp(serialized)
+                if self._feed.skip(topic, stamp_ns, now_ns, arrival):
+                    return
+            message = deserialize_message(serialized, self._subscribed[source].msg_type)
+            record = conversions.record_reader(source)(message)
+            self._publish(self._feed.receive(topic, record, now_ns, arrival))
+        except Exception as error:  # one bad message never kills a node
+            cause = str(error) if isinstance(error, InputError) else repr(error)
+            self._monitor.trouble(source, f"skipped a message: {cause}")
+
+    def _publish(self, outputs: Outputs) -> None:
+        for topic, record in outputs:
+            self._send(topic, record)
+            twin = self._outputs.get(f"{topic}_2d")
+            if twin and twin.get_subscription_count():
+                self._send(f"{topic}_2d", record)
+
+    def _send(self, topic: str, record: Stamped) -> None:
+        base_frame = getattr(self.stage.parameters, "base_frame", "base_link")
+        self._outputs[topic].publish(conversions.to_message(topic, record, base_frame))
+
+    def _tick(self) -> None:
+        now_ns = self.get_clock().now().nanoseconds
+        self._follow_demand()
+        try:
+            self._publish(self._feed.tick(now_ns))
+        except Exception as error:
+            self._monitor.trouble(self.stage.outputs[0], f"failed during silence: {error!r}")
+        subscribed = [topic for topic in self._subscribed if topic != _COMPRESSED]
+        due = self._ticks % _TICKS_PER_REPORT == 0
+        self._ticks += 1
+        if due:
+            self._monitor.inspect_graph(subscribed, self.stage.outputs)
+        statuses = self._monitor.statuses(subscribed, self._feed.alignment.shifts)
+        news = [statuses[0].message, statuses[1].level]
+        if due or news != self._reported:
+            self._reported = news
+            self._send("diagnostics", Diagnostics(now_ns, statuses))

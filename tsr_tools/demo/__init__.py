@@ -1,0 +1,1 @@
+"""`tsr demo`: a short simulated drive, and its truth."""

@@ -1,0 +1,86 @@
+"""The scene around the car as RViz markers."""
+
+import math
+import textwrap
+
+from tsr_common.records import Lane, LaneAssignment, LaneAssignmentArray, SpeedLimit, TrafficLight
+from tsr_common.records.display import Colour, Marker
+from tsr_tools.visualizer import style
+
+_LANE_DISTANCES = (-5.0, 10.0, 25.0, 40.0, 60.0)
+_PANEL_X, _PANEL_Y = 6.0, 12.0
+_REASON_COLUMNS = 28
+
+
+def draw_markers(
+    scene: LaneAssignmentArray | None, limit: SpeedLimit | None, light: TrafficLight | None
+) -> tuple[Marker, ...]:
+    car = Marker("car", 0, "cube", _colour(style.MUTED, 0.8), (4.4, 1.8, 1.2), (1.0, 0.0, 0.6))
+    markers = [car]
+    if scene:
+        for index, lane in enumerate(scene.lanes):
+            markers += _lane(index, lane, index == scene.ego_lane)
+        for assignment in scene.assignments:
+            if all(map(math.isfinite, assignment.track.position)):
+                markers += _track(assignment, scene.lanes)
+    if limit:
+        markers += _panel("speed_limit", style.limit_headline(limit), limit.reason, style.WHITE, 1)
+    if light and light.track is not None:
+        colour = style.LIGHT_COLOURS.get(light.state, style.MUTED)
+        markers += _panel("traffic_light", style.light_headline(light), light.reason, colour, -1)
+    return tuple(markers)
+
+
+def _colour(rgb: style.Rgb, alpha: float = 1.0) -> Colour:
+    return rgb[0] / 255, rgb[1] / 255, rgb[2] / 255, alpha
+
+
+def _lane(index: int, lane: Lane, is_ego: bool) -> list[Marker]:
+    colour = _colour(style.RELEVANT if is_ego else style.MUTED)
+    # A little inside the lane, so that two neighbours' edges both show.
+    half_width = lane.width / 2 - 0.1
+    return [
+        Marker(
+            "lanes",
+            2 * index + side,
+            "line",
+            colour,
+            (0.1, 0.0, 0.0),
+            points=tuple((x, lane.y_at(x) + offset, 0.0) for x in _LANE_DISTANCES),
+        )
+        for side, offset in enumerate((half_width, -half_width))
+    ]
+
+
+def _track(assignment: LaneAssignment, lanes: tuple[Lane, ...]) -> list[Marker]:
+    track = assignment.track
+    x, y, z = track.position
+    colour = _colour(style.assignment_colour(assignment))
+    size = max(track.size, 0.6)
+    # It grows with distance to stay readable, but not past a lane's width.
+    height = min(0.55 + max(x, 0.0) / 100, 0.9)
+    caption = style.plain_ascii(style.track_caption(track)).replace(" ", "\n", 1)
+    above = (x, y, z + size / 2 + height * (1 + caption.count("\n") / 2))
+    markers = [
+        Marker("tracks", track.id, "sphere", colour, (size, size, size), track.position),
+        Marker("labels", track.id, "text", colour, (0.0, 0.0, height), above, text=caption),
+    ]
+    feet = [(x, lanes[index].y_at(x), 0.0) for index in assignment.lanes if index < len(lanes)]
+    points = tuple(point for foot in feet or [(x, y, 0.0)] for point in (track.position, foot))
+    return [
+        *markers,
+        Marker("assignments", track.id, "segments", colour, (0.06, 0, 0), points=points),
+    ]
+
+
+def _panel(name: str, headline: str, reason: str, rgb: style.Rgb, side: int) -> list[Marker]:
+    lines = textwrap.wrap(style.plain_ascii(reason), _REASON_COLUMNS)
+    y = side * _PANEL_Y
+    title = Marker(name, 0, "text", _colour(rgb), (0, 0, 0.9), (_PANEL_X, y, 3.0), text=headline)
+    if not lines:  # RViz reports an empty text as an error
+        return [title]
+    below = (_PANEL_X, y, 2.2 - 0.3 * len(lines))
+    return [
+        title,
+        Marker(name, 1, "text", _colour(rgb), (0, 0, 0.55), below, text="\n".join(lines)),
+    ]

@@ -1,0 +1,65 @@
+"""Words and colours that the markers, the image and the report share."""
+
+from tsr_common.records import LaneAssignment, SpeedLimit, Track, TrafficLight
+
+Rgb = tuple[int, int, int]
+
+RELEVANT: Rgb = (0, 200, 255)
+MUTED: Rgb = (165, 165, 165)
+WHITE: Rgb = (255, 255, 255)
+SIGN_RED: Rgb = (215, 25, 35)
+LIGHT_COLOURS: dict[str, Rgb] = {
+    "red": (255, 60, 50),
+    "red_amber": (255, 120, 20),
+    "amber": (255, 190, 0),
+    "green": (30, 210, 110),
+}
+
+
+def limit_text(state: str, kmh: int | None) -> str:
+    return f"{kmh} km/h" if state == "limit" else "no limit" if state == "unlimited" else "unknown"
+
+
+def limit_headline(limit: SpeedLimit) -> str:
+    sources = f" ({', '.join(limit.sources)})" if limit.sources else ""
+    return limit_text(limit.state, limit.kmh) + sources
+
+
+def light_headline(light: TrafficLight) -> str:
+    distance = "" if light.distance is None else f" in {light.distance:.0f} m"
+    flashing = "flashing " if light.flashing else ""
+    return f"light: {flashing}{light.state.replace('_', '+')}{distance}"
+
+
+def track_caption(track: Track) -> str:
+    """Such as "274-60 LED + truck"."""
+    words = [track.label]
+    if track.variable:
+        words.append("LED")
+    if track.symbol not in ("", "round"):
+        words.append(track.symbol)
+    for plate in track.plates:
+        subject = "/".join(plate.vehicles) or plate.text or plate.meaning
+        words.append(f"+ {'not ' if plate.meaning == 'except' else ''}{subject}")
+    return " ".join(words)
+
+
+def assignment_colour(assignment: LaneAssignment) -> Rgb:
+    if assignment.track.kind == "light":
+        return LIGHT_COLOURS.get(assignment.track.label, MUTED)
+    return RELEVANT if assignment.relevant else MUTED
+
+
+def plain_ascii(text: str) -> str:
+    """For the fonts of OpenCV and RViz, which have no umlauts."""
+    spelled = {
+        "ä": "ae",
+        "ö": "oe",
+        "ü": "ue",
+        "Ä": "Ae",
+        "Ö": "Oe",
+        "Ü": "Ue",
+        "ß": "ss",
+        "–": "-",
+    }
+    return text.translate(str.maketrans(spelled)).encode("ascii", "replace").decode()
