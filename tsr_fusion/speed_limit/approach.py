@@ -1,0 +1,123 @@
+"""The signs ahead, and the moment at which each is passed."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from tsr_common.catalogue import SignType, lookup
+from tsr_common.records import LaneAssignment, LaneAssignmentArray, Track
+from tsr_fusion.speed_limit.journey import Journey
+
+MAX_PENDING = 64
+_FARTHEST = 300.0  # m
+_JUST_BEHIND = 15.0  # m: a sign first confirmed this far behind still counts
+_SAME_SIGN = (8.0, 1.5, 0.4)  # m ahead, aside and in height
+_TURNED_AWAY = math.radians(45)
+_BESIDE_A_CORNER = 9.0  # m: after turning away, a sign further aside was never reached
+
+
+@dataclass
+class Sighting:
+    """A sign and whom it addresses."""
+
+    track: Track
+    sign: SignType
+    lanes: frozenset[int] | None  # as `Journey.lane` counts them; None is every lane
+    point: tuple[float, float]  # in the journey's frame
+    heading: float  # of the car, when it last saw the sign
+    ahead: float
+    tracked: bool = True
+
+    def addresses(self, lane: int) -> bool:
+        return self.lanes is None or lane in self.lanes
+
+
+class Approach:
+    def __init__(self, effects: Collection[str]) -> None:
+        self._effects = effects
+        self._pending: list[Sighting] = []
+        self._passed: set[int] = set()
+
+    def upcoming(self, lane: int) -> list[Sighting]:
+        """The signs ahead for this lane, nearest first."""
+        return sorted((s for s in self._pending if s.addresses(lane)), key=lambda s: s.ahead)
+
+    def observe(self, frame: LaneAssignmentArray, journey: Journey) -> None:
+        known = {s.track.id: s for s in self._pending if s.tracked}
+        self.lose_tracks()
+        self._passed &= {assignment.track.id for assignment in frame.assignments}
+        for assignment in frame.assignments:
+            track = assignment.track
+            if track.position[0] > _JUST_BEHIND:
+                self._passed.discard(track.id)  # a restarted tracker gave the id to another sign
+            if track.kind == "sign" and track.id not in self._passed:
+                self._follow(assignment, known.get(track.id), frame, journey)
+        del self._pending[:-MAX_PENDING]
+
+    def lose_tracks(self) -> None:
+        """The signs stay pending, and are passed by dead reckoning."""
+        for sighting in self._pending:
+            sighting.tracked = False
+
+    def take_passed(self, journey: Journey) -> list[Sighting]:
+        passed, pending = [], []
+        for sighting in self._pending:
+            ahead, aside = journey.to_car(sighting.point)
+            if not sighting.tracked:
+                sighting.ahead = ahead
+            if sighting.ahead > 0:
+                pending.append(sighting)
+                continue
+            self._passed.add(sighting.track.id)
+            turned = abs(journey.heading - sighting.heading) > _TURNED_AWAY
+            if not (turned and abs(aside) > _BESIDE_A_CORNER):
+                passed.append(sighting)
+        self._pending = pending
+        return sorted(passed, key=lambda sighting: sighting.ahead)
+
+    def _follow(
+        self,
+        assignment: LaneAssignment,
+        earlier: Sighting | None,
+        frame: LaneAssignmentArray,
+        journey: Journey,
+    ) -> None:
+        track = assignment.track
+        ahead, aside, _ = track.position
+        if not (abs(ahead) <= _FARTHEST and abs(aside) <= _FARTHEST):
+            return
+        if earlier and abs(journey.to_car(earlier.point)[0] - ahead) > 30 + earlier.ahead:
+            earlier = None
+        sign = lookup(track.label)
+        self._pending = [s for s in self._pending if s is not earlier]
+        if sign is None or sign.effect not in self._effects or track.moving:
+            return
+        if earlier is None:
+            if ahead < -_JUST_BEHIND:
+                return
+            self._pending = [s for s in self._pending if not _is_found_again(s, track, journey)]
+        # Lanes are judged while the sign is in view; beside the car they are guesswork.
+        if earlier and track.unseen_for > 0:
+            lanes, heading = earlier.lanes, earlier.heading
+        else:
+            lanes, heading = _lanes_of(assignment, frame, journey.lane), journey.heading
+        point = journey.to_world(ahead, aside)
+        self._pending.append(Sighting(track, sign, lanes, point, heading, ahead))
+
+
+def _is_found_again(lost: Sighting, track: Track, journey: Journey) -> bool:
+    if lost.tracked or lost.track.label != track.label:
+        return False
+    place = (*journey.to_car(lost.point), lost.track.position[2])
+    gaps = [abs(old - new) for old, new in zip(place, track.position, strict=True)]
+    return all(gap <= most for gap, most in zip(gaps, _SAME_SIGN, strict=True))
+
+
+def _lanes_of(
+    assignment: LaneAssignment, frame: LaneAssignmentArray, own: int
+) -> frozenset[int] | None:
+    some_lanes = assignment.placement == "overhead" or len(assignment.lanes) < len(frame.lanes)
+    if not (some_lanes and assignment.lanes and frame.ego_lane is not None):
+        return None if assignment.relevant else frozenset()
+    lanes = frozenset(own + index - frame.ego_lane for index in assignment.lanes)
+    return lanes | {own} if assignment.relevant else lanes - {own}

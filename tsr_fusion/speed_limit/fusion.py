@@ -1,0 +1,167 @@
+"""One drive's fusion: follows signs, turns and the map, and states the limit."""
+
+from dataclasses import dataclass, replace
+
+from tsr_common.records import Context, EgoState, LaneAssignmentArray, MapMatch, SpeedLimit
+from tsr_fusion.evidence.limits import from_record, to_record
+from tsr_fusion.speed_limit.approach import Approach, Sighting
+from tsr_fusion.speed_limit.decision import ROAD_WORKS, Decision, camera_discount, decide
+from tsr_fusion.speed_limit.journey import Journey
+from tsr_fusion.speed_limit.parameters import SpeedLimitParameters
+from tsr_fusion.speed_limit.postings import Posting, posting_for
+from tsr_fusion.speed_limit.reasons import explain
+from tsr_fusion.speed_limit.relevance import Moment, PlateRelevance
+from tsr_fusion.speed_limit.road import Road, describe_road, mapped_roads
+from tsr_fusion.speed_limit.rules import Rules
+from tsr_fusion.speed_limit.signed import SignedState
+from tsr_fusion.speed_limit.statement import Statement, StatementReader
+from tsr_fusion.speed_limit.upkeep import Upkeep
+
+_POSTS_AHEAD = 6
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What is known at one instant. A silent source is None."""
+
+    stamp_ns: int
+    ego: EgoState
+    ego_origin: str
+    frame: LaneAssignmentArray | None
+    match: MapMatch | None
+    context: Context
+
+    @property
+    def lane(self) -> tuple[int, int] | None:
+        """The car's lane index and the number of lanes."""
+        frame = self.frame
+        if frame and frame.ego_lane is not None and 0 <= frame.ego_lane < len(frame.lanes):
+            return frame.ego_lane, len(frame.lanes)
+        return None
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    statement: Statement
+    road: Road
+    decision: Decision
+
+
+class Fusion:
+    def __init__(
+        self, rules: Rules, relevance: PlateRelevance, parameters: SpeedLimitParameters
+    ) -> None:
+        self.parameters = parameters
+        self._rules = rules
+        self._reader = StatementReader(relevance)
+        self._journey = Journey()
+        self._approach = Approach(rules.signs)
+        self._signed = SignedState(rules)
+        self._upkeep = Upkeep(self._signed, self._journey)
+        self._match: MapMatch | None = None
+        self._matched_at = 0.0
+        self._shown: _Outcome | None = None
+
+    def step(self, inputs: Inputs) -> SpeedLimit:
+        journey = self._journey
+        journey.advance(inputs.ego_origin, inputs.stamp_ns / 1e9, inputs.ego)
+        if inputs.match is not self._match:
+            self._match, self._matched_at = inputs.match, journey.odometer
+        self._pass_signs(inputs)
+        works = inputs.context.road_works >= ROAD_WORKS
+        self._signed.drive(journey.odometer, works)
+        self._upkeep.follow_camera(seeing=inputs.frame is not None)
+        self._upkeep.follow_turns(inputs.match)
+        now = self._evaluate(self._signed, journey.odometer, inputs)
+        ahead = self._signs_ahead(inputs)
+        near = bool(ahead) and ahead[0].start - journey.odometer <= self._rules.distances.map_offset
+        if self._upkeep.follow_map(now.statement, now.road, now.decision, wait=near):
+            now = self._evaluate(self._signed, journey.odometer, inputs)
+        if near and self._shown and self._is_early(now, ahead[0], inputs):
+            now = self._shown
+        self._shown = now
+        return self._record(now, ahead, inputs)
+
+    def _pass_signs(self, inputs: Inputs) -> None:
+        journey = self._journey
+        if inputs.frame:
+            journey.follow_lanes(inputs.frame)
+            self._approach.observe(inputs.frame, journey)
+        else:
+            self._approach.lose_tracks()
+        for sighting in self._approach.take_passed(journey):
+            self._signed.pass_sign(self._posting(sighting, inputs), journey.odometer)
+
+    def _posting(self, sighting: Sighting, inputs: Inputs) -> Posting:
+        discount = camera_discount(inputs.context, self._rules)
+        posting = posting_for(sighting, self._journey.odometer, self._journey.heading, discount)
+        return posting if self.parameters.use_context else replace(posting, variable=False)
+
+    def _signs_ahead(self, inputs: Inputs) -> list[Posting]:
+        seen = self._approach.upcoming(self._journey.lane)[:_POSTS_AHEAD]
+        postings = [
+            *(self._posting(sighting, inputs) for sighting in seen),
+            *self._signed.announced,
+        ]
+        return sorted(postings, key=lambda posting: posting.start)[:_POSTS_AHEAD]
+
+    def _evaluate(self, state: SignedState, odometer: float, inputs: Inputs) -> _Outcome:
+        weather, lane = inputs.context.weather, inputs.lane
+        moment = Moment(inputs.stamp_ns, weather)
+        statement = self._reader.read(state, odometer, self._journey.lane, moment)
+        mapped = mapped_roads(inputs.match, weather, lane)
+        road = describe_road(state, mapped, lane[1] if lane else 0, self.parameters)
+        decision = decide(statement, road, inputs.context, self._rules, self.parameters)
+        return _Outcome(statement, road, decision)
+
+    def _is_early(self, now: _Outcome, sign: Posting, inputs: Inputs) -> bool:
+        """The map has just changed to the limit of a sign that is still ahead."""
+        shown = self._shown.decision.limit if self._shown else None
+        if shown in (None, now.decision.limit) or "camera" in now.decision.sources:
+            return False
+        then = self._evaluate(self._signed.after(sign), sign.start, inputs).decision
+        return then.limit == now.decision.limit and "camera" in then.sources
+
+    def _next_change(
+        self, now: _Outcome, ahead: list[Posting], inputs: Inputs
+    ) -> tuple[int | None, float | None]:
+        """The next different limit and its distance: from a sign, a stated end or the map."""
+        odometer, state, limit = self._journey.odometer, self._signed, now.decision.limit
+        for index, posting in enumerate(ahead):
+            state = state.after(posting)
+            following = ahead[index + 1 : index + 2]
+            if following and following[0].start - posting.start <= self._rules.distances.same_post:
+                continue
+            then = self._evaluate(state, posting.start, inputs).decision.limit
+            if then not in (None, limit):
+                return then, max(0.0, posting.start - odometer)
+        changes = []
+        current = now.statement.posting
+        if current and current.length is not None and now.statement.mass:
+            end = current.start + current.length
+            changes.append((self._evaluate(state, end + 1, inputs).decision.limit, end - odometer))
+        match = inputs.match
+        if match and match.next_distance is not None:
+            mapped = from_record(match.next_state, match.next_kmh)
+            distance = match.next_distance - (odometer - self._matched_at)
+            changes.append((mapped and min(mapped, now.road.cap), distance))
+        known = [(then, away) for then, away in changes if then not in (None, limit) and away >= 0]
+        return min(known, key=lambda change: change[1], default=(None, None))
+
+    def _record(self, now: _Outcome, ahead: list[Posting], inputs: Inputs) -> SpeedLimit:
+        decision, statement = now.decision, now.statement
+        next_limit, next_distance = self._next_change(now, ahead, inputs)
+        note = self._upkeep.note(statement)
+        behind = statement.posting if "camera" in decision.sources else None
+        return SpeedLimit(
+            inputs.stamp_ns,
+            *to_record(decision.limit),
+            decision.sources,
+            decision.belief,
+            decision.plausibility,
+            decision.conflict,
+            explain(decision, statement, now.road, self._journey.odometer, note),
+            behind.track if behind else None,
+            *to_record(next_limit),
+            next_distance,
+        )

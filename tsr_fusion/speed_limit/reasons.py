@@ -1,0 +1,106 @@
+"""Why the limit is what it is, in words for the driver."""
+
+from tsr_common.records import Plate
+from tsr_fusion.evidence.limits import UNLIMITED
+from tsr_fusion.speed_limit.decision import Decision
+from tsr_fusion.speed_limit.postings import Posting
+from tsr_fusion.speed_limit.road import Road
+from tsr_fusion.speed_limit.statement import Statement
+
+_AREAS = {"urban": "in town", "rural": "outside town", "motorway": "on the motorway"}
+_PLURALS = {"bus": "buses"}
+
+
+def explain(
+    decision: Decision, statement: Statement, road: Road, odometer: float, note: str = ""
+) -> str:
+    """`note` tells what became of an earlier sign."""
+    parts = [_basis(decision, statement, road, odometer), _map_remark(decision, road)]
+    if "camera" not in decision.sources:
+        parts.append(note)
+        if statement.mass and statement.posting and not decision.capped:
+            parts.append(f"a possible {_name(statement.posting)} was not seen clearly")
+    if aside := statement.set_aside:
+        parts.append(f"the {_name(aside)} holds only{_conditions(aside)}")
+    text = "; ".join(part for part in parts if part)
+    return text[0].upper() + text[1:]
+
+
+def _basis(decision: Decision, statement: Statement, road: Road, odometer: float) -> str:
+    posting, limit = statement.posting, decision.limit
+    if limit is None:
+        if posting and statement.mass is None:
+            return f"{_passed(posting, odometer)}; the type of road is not known"
+        return "the map is not clear here" if road.mapped else "no sign in force and no map data"
+    if decision.capped:
+        return f"this vehicle may do at most {limit} {_AREAS.get(road.area, 'on any road')}"
+    if posting and "camera" in decision.sources:
+        if statement.mass is None:
+            return f"{_passed(posting, odometer)}: {_statutory(limit, road)}"
+        if limit != posting.sign.kmh:
+            return f"a sign passed {_ago(odometer - posting.passed_at)} probably read {limit}"
+        return _passed(posting, odometer)
+    if "default" in decision.sources:
+        return _statutory(limit, road) + (", says the map" if "map" in decision.sources else "")
+    condition = road.best.condition if road.best and road.best.limit == limit else ""
+    return f"the map says {_number(limit)} {condition}".rstrip()
+
+
+def _map_remark(decision: Decision, road: Road) -> str:
+    mapped = road.best.limit if road.best else None
+    if mapped is None or decision.limit is None or decision.capped:
+        return ""
+    if "camera" not in decision.sources:
+        return f"{decision.map_doubt} may lower it" if decision.map_doubt else ""
+    if min(mapped, road.cap) == decision.limit:
+        return "the map agrees"
+    because = f", but there are {decision.map_doubt}" if decision.map_doubt else ""
+    return f"the map says {_number(mapped)}{because}"
+
+
+def _statutory(limit: int, road: Road) -> str:
+    place = _AREAS.get(road.area, "here")
+    if limit == UNLIMITED:
+        return "no limit " + (place if road.area == "motorway" else "on this road")
+    return f"the general limit {place} is {limit}"
+
+
+def _passed(posting: Posting, odometer: float) -> str:
+    lane = " over this lane" if posting.lanes is not None else ""
+    ago = _ago(odometer - posting.passed_at)
+    conditions = f", valid{_conditions(posting)}" if posting.conditions else ""
+    return f"{_name(posting)}{lane} passed {ago}{conditions}"
+
+
+def _name(posting: Posting) -> str:
+    if posting.sign.effect == "limit":
+        return f"{posting.sign.kmh} {'display' if posting.variable else 'sign'}"
+    return f"{posting.sign.name} sign"
+
+
+def _conditions(posting: Posting) -> str:
+    return " " + " and ".join(dict.fromkeys(map(_condition, posting.conditions)))
+
+
+def _condition(plate: Plate) -> str:
+    vehicles = " or ".join(_PLURALS.get(name, f"{name}s") for name in plate.vehicles)
+    phrases = {
+        "vehicles": vehicles and f"for {vehicles}",
+        "except": f"for all but {vehicles or 'some vehicles'}",
+        "weight": plate.value and f"over {plate.value:g} t",
+        "wet": "when wet",
+        "snow": "in snow",
+        "time": plate.hours[:60],
+        "arrow": "for the exit",
+    }
+    return str(phrases.get(plate.meaning) or "unless its unread plate says otherwise")
+
+
+def _number(limit: int) -> str:
+    return "no limit" if limit == UNLIMITED else str(limit)
+
+
+def _ago(metres: float) -> str:
+    if metres < 10:
+        return "just now"
+    return f"{round(metres, -1):.0f} m ago" if metres < 995 else f"{metres / 1000:.1f} km ago"

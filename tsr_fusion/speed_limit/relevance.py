@@ -1,0 +1,63 @@
+"""Whether a sign holds under its plates: the evidence for plates.mln."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from tsr_common.conditions import holds_at
+from tsr_common.logic import GroundAtom, Network
+from tsr_common.records import Plate, Weather
+from tsr_fusion.speed_limit.parameters import SpeedLimitParameters
+
+MAX_PLATES = 4  # under one sign; the StVO's administrative rules allow two
+_MEDIUM_SCORE, _HIGH_SCORE = 0.35, 0.7
+_UNCONDITIONAL = ("distance", "length", "note")
+
+
+@dataclass(frozen=True)
+class Moment:
+    stamp_ns: int
+    weather: Weather = "unknown"
+
+
+def conditions_of(plates: Sequence[Plate]) -> tuple[Plate, ...]:
+    """The plates that can keep a sign from holding."""
+    return tuple(plate for plate in plates if plate.meaning not in _UNCONDITIONAL)[:MAX_PLATES]
+
+
+class PlateRelevance:
+    def __init__(self, parameters: SpeedLimitParameters) -> None:
+        self._network = Network.load(Path(__file__).with_name("plates.mln"))
+        self._parameters = parameters
+        self._vehicle = [("IsVehicle", name) for name in sorted(parameters.vehicle_classes)]
+        holds_at("PH", 10**18, parameters.timezone)  # loads the calendar before the drive
+
+    def probability(self, plates: Sequence[Plate], moment: Moment, going: str = "") -> float:
+        """`going` is left or right once the car has left the road that way."""
+        if not plates:
+            return 1.0
+        evidence: list[GroundAtom] = [("IsWeather", moment.weather.title()), *self._vehicle]
+        for index, plate in enumerate(plates[:MAX_PLATES]):
+            evidence += self._describe(index, plate, moment, going)
+        return self._network.infer(evidence)["IsRelevant"]
+
+    def _describe(
+        self, index: int, plate: Plate, moment: Moment, going: str
+    ) -> Iterator[GroundAtom]:
+        level = "High" if plate.score >= _HIGH_SCORE else "Medium"
+        yield "PerSuppSign", index, level if plate.score >= _MEDIUM_SCORE else "Low"
+        yield "HasType", index, plate.meaning.title()
+        yield from (("Names", index, name) for name in plate.vehicles)
+        if plate.meaning == "time":
+            within = holds_at(plate.hours, moment.stamp_ns, self._parameters.timezone)
+            if within is not False:
+                yield "WithinHours" if within else "Undecidable", index
+        elif plate.meaning == "weight" and plate.value is not None:
+            if self._parameters.tonnes > plate.value:
+                yield "Heavier", index
+        elif plate.meaning == "arrow" and going and plate.direction in (going, ""):
+            yield "Follows", index
+        elif plate.meaning in ("weight", "unreadable") or (
+            plate.meaning == "vehicles" and not plate.vehicles
+        ):
+            yield "Undecidable", index

@@ -1,0 +1,83 @@
+"""The traffic rules of rules.yaml, checked and typed."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from tsr_common.catalogue import Effect
+from tsr_common.errors import InputError
+from tsr_common.records import Ambient, Area, Weather
+from tsr_common.text_files import read_yaml
+from tsr_fusion.evidence.limits import ANY, UNLIMITED, LimitSet, between
+
+BUILT_IN = Path(__file__).with_name("rules.yaml")
+
+Metres = Annotated[float, Field(ge=0)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Kmh = Annotated[int, Field(ge=1, le=UNLIMITED)]
+Danger = Literal["hazard", "road_works"]
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class SignRule(_Section):
+    stretch: Literal["start", "end", "end_same"] | None = None
+    zone: Literal["start", "end"] | None = None
+    area: Area | None = None
+    implies: Area | None = None
+    expressway: bool | None = None
+    warns: Danger | None = None
+
+
+class Distances(_Section):
+    same_post: Metres
+    hazard_urban: Metres
+    hazard: Metres
+    works_ahead: Metres
+    works_over: Metres
+    ramp_ahead: Metres
+    sign: Metres
+    zone: Metres
+    town: Metres
+    variable_sign: Metres
+    blind: Metres
+    map_offset: Metres
+    handover_agreed: Metres
+    handover_disagreed: Metres
+
+
+class Trust(_Section):
+    weather: dict[Weather, Share]
+    ambient: dict[Ambient, Share]
+    map_discount: Share
+    statutory: Share
+    unsigned_currency: Share
+
+
+class Rules(_Section):
+    format: Literal[1]
+    signs: dict[Effect, SignRule]
+    lowest_rural_only: Kmh
+    lowest_divided_only: Kmh
+    distances: Distances
+    road_types: dict[str, tuple[Kmh, Kmh]]
+    trust: Trust
+
+    def possible_limits(self, highway: str) -> LimitSet:
+        bounds = self.road_types.get(highway)
+        return between(*sorted(bounds)) if bounds else ANY
+
+
+def load_rules(path: Path | str = "") -> Rules:
+    file = Path(path).expanduser() if path else BUILT_IN
+    try:
+        return Rules.model_validate(read_yaml(file))
+    except ValidationError as error:
+        problems = [
+            f"{'.'.join(map(str, problem['loc'])) or 'the file'}: {problem['msg']}"
+            for problem in error.errors()[:3]
+        ]
+        raise InputError(f"{file}: {'; '.join(problems)}") from error

@@ -1,0 +1,69 @@
+# German traffic rules (StVO §§ 3, 39-42) and the trust in each source.
+# Distances are metres, limits km/h. The limits of vehicle classes are in tsr_common/vehicle.py.
+format: 1
+
+# What passing a sign does, by its effect in the sign catalogue.
+#   stretch  start: a signed limit begins; end: every signed limit ends;
+#            end_same: as end, but a limit under a plate can end alone
+#   zone     start or end; a zone lasts across turns
+#   area     whose statutory limit holds from here; `implies` is the same where the sign
+#            only suggests it, and yields to the map
+#   warns    a limit on the same post ends unsigned after this danger
+signs:
+  limit: {stretch: start}
+  end_limit: {stretch: end_same}
+  end_all: {stretch: end}
+  zone_start: {stretch: end, zone: start, implies: urban}
+  zone_end: {stretch: end, zone: end, implies: urban}
+  town_start: {stretch: end, zone: end, area: urban}
+  town_end: {stretch: end, zone: end, area: rural}
+  motorway_start: {stretch: end, zone: end, area: motorway}
+  motorway_end: {stretch: end, implies: rural}
+  expressway_start: {expressway: true}
+  expressway_end: {expressway: false}
+  hazard: {warns: hazard}
+  road_works: {warns: road_works}
+
+# A limit this high shows that the town was left, even if its sign was missed.
+lowest_rural_only: 100
+# A limit this high stands only on roads that have no statutory limit for cars.
+lowest_divided_only: 110
+
+distances:
+  same_post: 15          # signs passed within this belong together
+  hazard_urban: 150      # from a danger sign to where the danger has clearly passed
+  hazard: 450            # the same outside towns, where the sign stands 150-250 m ahead
+  works_ahead: 600       # a limit this far ahead of road works belongs to them
+  works_over: 400        # without any sign of works for this long, their limit ends
+  ramp_ahead: 300        # a limit with an arrow plate waits this long for the car to take the exit
+  sign: 20000            # no sign is trusted further than this
+  zone: 4000
+  town: 15000
+  variable_sign: 4000
+  blind: 500             # driven without a camera, after which the signs seen before are dropped
+  map_offset: 60         # between a sign and the place where the map changes for it
+  # Where the map's limit changes and no sign is seen, the map takes over after:
+  handover_agreed: 30    # if it agreed with the last sign
+  handover_disagreed: 300
+
+# The lowest and highest limit on each type of road; 255 is unlimited. Other types allow any.
+road_types:
+  motorway: [60, 255]
+  trunk: [30, 255]
+  primary: [20, 255]
+  secondary: [20, 255]
+  tertiary: [10, 100]
+  unclassified: [1, 100]
+  residential: [1, 50]
+  service: [1, 50]
+  living_street: [1, 20]
+
+trust:
+  # Added to the camera's ignorance, by the conditions in which the sign was passed.
+  weather: {rain: 0.05, snow: 0.1, fog: 0.15}
+  ambient: {diffuse: 0.03, backlight: 0.1, weak: 0.15}
+  map_discount: 0.02      # added to the map's ignorance: even the type of road can be wrong
+  statutory: 0.6          # mass of a statutory limit that no sign or tag confirms
+  # Road works and variable signs take all trust from the map's limit once a sign was seen.
+  # Until then it is the best there is, and keeps this share.
+  unsigned_currency: 0.5

@@ -1,0 +1,119 @@
+"""The speed limit stage: picks the input that drives the output, and degrades in silence."""
+
+from dataclasses import replace
+
+from tsr_common.errors import InputError
+from tsr_common.motion import EgoMotion
+from tsr_common.records import (
+    NANOSECONDS,
+    Context,
+    Fix,
+    LaneAssignmentArray,
+    MapMatch,
+    SpeedLimit,
+    Stamped,
+    Twist,
+)
+from tsr_common.stage import Health, Outputs, Stage
+from tsr_fusion.speed_limit.fusion import Fusion, Inputs
+from tsr_fusion.speed_limit.latest import Latest
+from tsr_fusion.speed_limit.parameters import SpeedLimitParameters
+from tsr_fusion.speed_limit.relevance import PlateRelevance
+from tsr_fusion.speed_limit.rules import load_rules
+
+MAX_ASSIGNMENTS = 1000
+_COASTING_PERIOD = 0.5  # s between outputs that only the car's motion drives
+_NO_CONTEXT = Context(0)
+
+
+class SpeedLimitStage(Stage):
+    name = "speed_limit"
+    parameter_model = SpeedLimitParameters
+    inputs = ("lane_assignments", "map_match", "context", "fix", "odom", "twist")
+    outputs = ("speed_limit",)
+    parameters: SpeedLimitParameters
+
+    def __init__(self, parameters: SpeedLimitParameters) -> None:
+        super().__init__(parameters)
+        self._rules = load_rules(parameters.traffic_rules)
+        self._relevance = PlateRelevance(parameters)
+        self.reset()
+
+    def reset(self) -> None:
+        self._fusion = Fusion(self._rules, self._relevance, self.parameters)
+        self._motion = EgoMotion()
+        self._frame: Latest[LaneAssignmentArray] = Latest()
+        self._match: Latest[MapMatch] = Latest()
+        self._context: Latest[Context] = Latest()
+        self._last: SpeedLimit | None = None
+
+    def on_lane_assignments(self, frame: LaneAssignmentArray) -> Outputs:
+        if len(frame.assignments) > MAX_ASSIGNMENTS:
+            count = len(frame.assignments)
+            raise InputError(f"lane_assignments: {count} tracks; the limit is {MAX_ASSIGNMENTS}")
+        self._frame.put(frame)
+        return self._step("lane_assignments", frame, frame)
+
+    def on_map_match(self, match: MapMatch) -> Outputs | None:
+        self._match.put(match)
+        if self._frame.get("map_match", match.stamp, self.parameters.camera_timeout):
+            return None
+        return self._step("map_match", match)
+
+    def on_context(self, context: Context) -> None:
+        self._context.put(context)
+
+    def on_fix(self, fix: Fix) -> Outputs | None:
+        return self._on_motion("fix", fix)
+
+    def on_odom(self, twist: Twist) -> Outputs | None:
+        return self._on_motion("odom", twist)
+
+    def on_twist(self, twist: Twist) -> Outputs | None:
+        return self._on_motion("twist", twist)
+
+    def on_silence(self, stamp_ns: int) -> Outputs | None:
+        last = self._last
+        if last is None or stamp_ns - last.stamp_ns < self.parameters.input_timeout * NANOSECONDS:
+            return None
+        self._frame.stale = self._match.stale = self._context.stale = True
+        return [("speed_limit", SpeedLimit(stamp_ns, reason="No data from the camera or the map"))]
+
+    def health(self) -> Health:
+        sources: dict[str, Latest] = {"lane_assignments": self._frame, "map_match": self._match}
+        warnings = tuple(
+            f"{topic} has fallen silent"
+            for topic, latest in sources.items()
+            if latest.stale and latest.record is not None
+        )
+        return Health(warnings, {"reason": self._last.reason} if self._last else {})
+
+    def _on_motion(self, topic: str, record: Fix | Twist) -> Outputs | None:
+        """With camera and map both silent, motion alone wears the last sign out."""
+        self._motion.update(record)
+        frame = self._frame.get(topic, record.stamp, self.parameters.camera_timeout)
+        match = self._match.get(topic, record.stamp, self.parameters.input_timeout)
+        if frame or match or self._last is None:
+            return None
+        if abs(record.stamp - self._last.stamp) < _COASTING_PERIOD:
+            return None
+        return self._step(topic, record)
+
+    def _step(
+        self, topic: str, record: Stamped, frame: LaneAssignmentArray | None = None
+    ) -> Outputs:
+        parameters, stamp = self.parameters, record.stamp
+        match = self._match.get(topic, stamp, parameters.input_timeout)
+        context = self._context.get(topic, stamp, parameters.input_timeout)
+        if context is None or not parameters.use_context:
+            context = _NO_CONTEXT
+        if frame and frame.ego.source != "none":
+            ego, origin = frame.ego, "tracker"
+        else:
+            ego, origin = self._motion.state_at(stamp), "own"
+        self._fusion.parameters = parameters
+        limit = self._fusion.step(Inputs(record.stamp_ns, ego, origin, frame, match, context))
+        if self._frame.stale and self._frame.record and "camera" in limit.sources:
+            limit = replace(limit, reason=f"{limit.reason}; the camera is silent")
+        self._last = limit
+        return [("speed_limit", limit)]
