@@ -24,6 +24,7 @@ class SignClassifier:
     def __init__(self, model: Path | None = None, threads: int = 1, provider: str = CPU) -> None:
         self._model = load_model(model or SHIPPED_MODEL, threads, provider, PURPOSE)
         self.labels: list[str] = self._model.metadata["labels"]
+        self.withheld: list[str] = self._model.metadata["withheld"]  # learnt without their photos
         self._answers = Answers(self.labels)
 
     def classify(self, image: np.ndarray, boxes: Sequence[Box]) -> list[Classification]:

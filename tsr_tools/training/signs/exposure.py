@@ -6,6 +6,7 @@ import numpy as np
 from tsr_tools.training.signs.chance import between, pick
 
 _LINEAR = ((np.arange(256) / 255) ** 2).astype(np.float32)
+_BACKGROUND_GAINS = (1, 1, 1, 1, 1, 2, 2, 6, 25, 0.3, 0.03)  # up for backlight, down for headlights
 _NOISE = np.random.default_rng(0).standard_normal((256, 256, 3), np.float32)
 _NOISE = 0.7 * _NOISE[..., :1] + 0.7 * cv2.blur(_NOISE, (2, 2))
 
@@ -31,7 +32,7 @@ def photographed(
 
 
 def _illumination(rng: np.random.Generator, mask: np.ndarray) -> np.ndarray:
-    behind = pick(rng, (1, 1, 1, 1, 1, 2, 2, 6, 0.3, 0.03))  # from backlight to headlights at night
+    behind = pick(rng, _BACKGROUND_GAINS)
     gain = behind + mask.astype(np.float32) * np.float32((1 - behind) / 255)
     if rng.random() < 0.4:  # shadows and glare
         cells = pick(rng, (2, 2, 3, 5, 8))
@@ -59,6 +60,10 @@ def _processed(rng: np.random.Generator, picture: np.ndarray) -> np.ndarray:
         shifted = np.roll(picture[..., pick(rng, (0, 2))], pick(rng, (1, -1)), pick(rng, (0, 1)))
         channel = pick(rng, (0, 2))
         picture[..., channel] = picture[..., channel] // 4 * 3 + shifted // 4
+    if rng.random() < 0.25:  # a Bayer sensor resolves colour less finely than brightness
+        grey = cv2.merge([cv2.cvtColor(picture, cv2.COLOR_BGR2GRAY)] * 3)
+        tint = cv2.blur(cv2.subtract(picture, grey, dtype=cv2.CV_16S), (3, 3))
+        picture = cv2.add(grey, tint, dtype=cv2.CV_8U)
     if rng.random() < 0.3:
         amount = between(rng, 0.3, 1.5)
         picture = cv2.addWeighted(picture, 1 + amount, cv2.blur(picture, (3, 3)), -amount, 0)

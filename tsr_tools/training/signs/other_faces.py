@@ -107,6 +107,19 @@ class OtherFaces:
         cv2.copyTo(emblem, emblem[..., 3] // 255, picture[8 : 8 + side, left : left + side])
         return picture
 
+    def pointer(self, rng: np.random.Generator) -> np.ndarray:
+        """A private signpost to a car park."""
+        ground, ink = pick(rng, ((WHITE, BLACK), (WHITE, BLUE), (WHITE, RED), (RED, WHITE)))
+        picture = panel(between(rng, 0.55, 0.9), ground, ground)
+        side, left = int(between(rng, 45, 70)), pick(rng, (8, 84))
+        emblem = cv2.resize(self._artwork["314"], (side, side))
+        cv2.copyTo(emblem, emblem[..., 3] // 255, picture[8 : 8 + side, left : left + side])
+        arrow = ink_of(self._artwork[pick(rng, ("1000-10", "1000-20"))][25:-25, 12:-12])
+        start = 0.53 if left == 8 else 0.07
+        paint(picture, arrow, (start, 0.1, start + 0.4, 0.6), ink, narrow=0.35)
+        paint(picture, self._lettering.line(rng, pick(rng, _PRIVATE)), (0.1, 0.76, 0.9, 0.92), ink)
+        return picture
+
     def wheel(self, rng: np.random.Generator) -> np.ndarray:
         metal = (int(between(rng, 90, 240)),) * 3
         picture = disc(metal, (25, 25, 25), between(rng, 0.55, 0.8))

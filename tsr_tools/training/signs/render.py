@@ -43,7 +43,7 @@ class Renderer:
         """Something that is no road sign's face."""
         others = self.others
         common = (others.logo, others.logo, others.back) * 2
-        return pick(rng, (*common, others.notice, others.wheel, others.lamp))(rng)
+        return pick(rng, (*common, others.notice, others.pointer, others.wheel, others.lamp))(rng)
 
 
 @cache

@@ -34,14 +34,14 @@ def _inside(blank: str) -> np.ndarray:
 _INSIDES = {blank: _inside(blank) for blank in _DONORS}
 
 
-def blank_of(sign: SignType) -> str | None:
-    """Which kind of photo can be repainted as this sign."""
+def _blank_of(sign: SignType) -> str:
+    """Which kind of photo can be repainted as this sign; empty if none."""
     if sign.shape == "triangle":
         return "triangle"
     if sign.shape != "circle" or sign.code in ("267", "268", "272") or sign.family == "279":
-        return None
+        return ""
     blanks = {"limit": "red disc", "prohibitory": "red disc", "mandatory": "blue disc"}
-    return blanks.get(sign.category)
+    return blanks.get(sign.category, "")
 
 
 class Repainter:
@@ -52,8 +52,11 @@ class Repainter:
             for blank, labels in _DONORS.items()
         }
 
+    def can_paint(self, sign: SignType) -> bool:
+        return bool(self._donors.get(_blank_of(sign)))
+
     def repainted(self, rng: np.random.Generator, face: np.ndarray, sign: SignType) -> SignCrop:
-        blank = blank_of(sign) or ""
+        blank = _blank_of(sign)
         donor = pick(rng, self._donors[blank])
         picture = donor.picture.copy()
         x1, y1, x2, y2 = map(round, donor.box)
@@ -64,7 +67,7 @@ class Repainter:
         new = _shades(rng, face, blank, size) * (bright - dark) + dark
         new += rng.standard_normal(new.shape, np.float32) * between(rng, 0, 0.025) * bright.mean()
         old[:] = cv2.blendLinear(cv2.convertScaleAbs(new), old, cover, 1 - cover)
-        return SignCrop(picture, donor.box, sign.code)
+        return SignCrop(picture, donor.box, sign.code, donor.source)
 
 
 def _paints(pixels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -14,7 +14,7 @@ from tsr_tools.training.signs.chance import between, pick
 from tsr_tools.training.signs.exposure import photographed
 from tsr_tools.training.signs.led import is_displayed
 from tsr_tools.training.signs.render import Renderer
-from tsr_tools.training.signs.repaint import Repainter, blank_of
+from tsr_tools.training.signs.repaint import Repainter
 
 _VIEWS_PER_FACE = 4
 _UNKNOWN_SHARE, _LOOK_ALIKE_SHARE, _STREET_SHARE = 0.06, 0.04, 0.05
@@ -63,7 +63,7 @@ class Synthesiser:
 
     def views(self, rng: np.random.Generator, sign: SignType, led: bool) -> Iterator[SignCrop]:
         face = self._faces.face(rng, sign, led)
-        if not led and blank_of(sign) and rng.random() < _REPAINTED_SHARE:
+        if not led and self._repainter.can_paint(sign) and rng.random() < _REPAINTED_SHARE:
             return (self._repainter.repainted(rng, face, sign) for _ in range(_VIEWS_PER_FACE))
         return self._scenes(rng, face, sign.code, led)
 
@@ -116,8 +116,8 @@ def _housing(rng: np.random.Generator, face: np.ndarray, street: np.ndarray) -> 
 
 
 def _picture_size(rng: np.random.Generator, aspect: float, filled: float) -> tuple[int, int]:
-    """For a sign of 17 to 56 px, at times seen from the side."""
-    side = 17 * 3.3 ** (rng.random() ** 0.8) / filled
+    """For a sign of 15 to 57 px, at times seen from the side."""
+    side = 15 * 3.8 ** (rng.random() ** 0.8) / filled
     turned = between(rng, 0.5, 1) if rng.random() < 0.15 else 1
     width, height = side * turned / aspect**0.5, side * aspect**0.5
     return round(min(max(width, 12), 76)), round(min(max(height, 12), 76))

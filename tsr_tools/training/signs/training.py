@@ -12,7 +12,7 @@ from scipy.optimize import minimize_scalar
 from torch.nn import functional
 
 from tsr_perception.signs.classifier import PURPOSE
-from tsr_tools.datasets import gtsdb, gtsrb
+from tsr_tools.datasets import gtsdb, gtsdb_extras, gtsrb
 from tsr_tools.datasets.gtsrb import SignCrop
 from tsr_tools.training import loop
 from tsr_tools.training.export import export_model
@@ -26,7 +26,7 @@ from tsr_tools.training.signs.views import random_views
 
 _INDEX = {label: index for index, label in enumerate(photos.LABELS)}
 _LEARNING_RATE, _WEIGHT_DECAY = 5e-3, 0.15
-_REFLECTION_WORTH, _OWN_WORTH = 0.4, 8.0
+_REFLECTION_WORTH, _EXTRA_WORTH, _OWN_WORTH = 0.4, 3.0, 8.0  # beside 1 for a GTSRB crop
 _EASY_PHOTO = 0.2  # how often a mastered photo is drawn, beside 1.2 for a hard one
 _LED_WEIGHT = 0.3
 _SMOOTHING = 0.02
@@ -84,7 +84,9 @@ class Training:
         streets = photos.street_patches(frames, np.random.default_rng(settings.seed))
         self._synthesiser = Synthesiser(faces, streets, crops)
         reflections = self._without_withheld(photos.reflections(crops))
-        groups = [(crops, 1.0), (reflections, _REFLECTION_WORTH), (own, _OWN_WORTH)]
+        extras = self._without_withheld(gtsdb_extras.load_crops(settings.data, "train", margin=0.3))
+        groups = [(crops, 1.0), (reflections, _REFLECTION_WORTH)]
+        groups += [(extras, _EXTRA_WORTH), (own, _OWN_WORTH)]
         real = [crop for group, _ in groups for crop in group]
         pool = RenderingPool(self._synthesiser, settings.seed)
         self.learner = Learner(real, photo_weights(groups), pool)

@@ -1,0 +1,1 @@
+"""How well the sign classifier and the plate reader do on crops."""

@@ -1,0 +1,60 @@
+"""The real crops that the classifier is scored on. It was trained on none of them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import cv2
+
+from tsr_common.catalogue import lookup
+from tsr_common.records import UNKNOWN
+from tsr_perception.signs.confidence import BACKGROUND
+from tsr_perception.signs.crops import cut
+from tsr_tools.datasets import gtsdb, gtsdb_extras, gtsrb
+from tsr_tools.datasets.gtsrb import SignCrop
+from tsr_tools.tables import read_table
+
+_SMALL = 24  # px
+_LOOSE = 0.35
+
+
+def photo_sets(data: Path, withheld: Sequence[str] = ()) -> dict[str, list[SignCrop]]:
+    val = gtsrb.load_crops(data, "val")
+    extras = gtsdb_extras.load_crops(data, "val")
+    named = [crop for crop in extras if lookup(crop.label)]
+    sets = {
+        "gtsrb val": val,
+        "gtsrb val, limits": [crop for crop in val if crop.label.startswith("274-")],
+        f"gtsrb val, under {_SMALL} px": [c for c in val if c.box[2] - c.box[0] < _SMALL],
+        "gtsrb val, photos withheld": [crop for crop in val if crop.label in withheld],
+        "gtsrb val, cut tight": [_reframed(crop, 0) for crop in val[::4]],
+        "gtsrb val, cut loose": [_reframed(crop, _LOOSE) for crop in val[::4]],
+        "gtsrb val, grey": [_grey(crop) for crop in val[::4]],
+        "gtsdb val, other classes": named,
+        "gtsdb val, no catalogue sign": [c for c in extras if c.label in (UNKNOWN, BACKGROUND)],
+        "kitti": _kitti_crops(data),
+    }
+    return {name: crops for name, crops in sets.items() if crops}
+
+
+def _reframed(crop: SignCrop, margin: float) -> SignCrop:
+    return replace(crop, picture=cut(crop.picture, crop.box, margin))
+
+
+def _grey(crop: SignCrop) -> SignCrop:
+    return replace(crop, picture=cv2.merge([cv2.cvtColor(crop.picture, cv2.COLOR_BGR2GRAY)] * 3))
+
+
+def _kitti_crops(data: Path) -> list[SignCrop]:
+    """The drives' certain signs, and their private signs, in the one frame that has a box."""
+    crops = []
+    for events in sorted((data / "drives").glob("*/events.csv")):
+        video = cv2.VideoCapture(str(events.with_name("video.mp4")))
+        for row in read_table(events, ("kind", "code", "certain", "box_frame", *gtsdb.CORNERS)):
+            private = row.text("code") == "private"
+            if row.text("certain") == "yes" and (private or row.text("kind") == "sign"):
+                video.set(cv2.CAP_PROP_POS_FRAMES, row.integer("box_frame"))
+                box, label = gtsdb.box_of(row), BACKGROUND if private else row.text("code")
+                crops.append(SignCrop(cut(video.read()[1], box), box, label))
+        video.release()
+    return crops
