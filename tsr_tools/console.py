@@ -12,10 +12,26 @@ Item = TypeVar("Item")
 
 def progress(items: Iterable[Item], description: str, total: int | None = None) -> Iterator[Item]:
     """Yield the items under a progress bar."""
+    with _bar() as bar:
+        yield from bar.track(items, total=total, description=description)
+
+
+def frame_progress(
+    messages: Iterable[tuple[str, Item]], frames: int | None
+) -> Iterator[tuple[str, Item]]:
+    """Yield (topic, record) pairs under a bar that counts the images among them."""
+    with _bar() as bar:
+        task = bar.add_task("Frames", total=frames or None)
+        for message in messages:
+            yield message
+            if message[0] == "image":
+                bar.advance(task)
+
+
+def _bar() -> Progress:
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     console = Console(stderr=True)
-    with Progress(*columns, console=console, redirect_stdout=False, refresh_per_second=2) as bar:
-        yield from bar.track(items, total=total, description=description)
+    return Progress(*columns, console=console, redirect_stdout=False, refresh_per_second=2)
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

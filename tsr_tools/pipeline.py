@@ -1,18 +1,21 @@
 """The offline runner: records through the stages, in order, with no ROS."""
 
 import logging
+import re
 import time
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
-from tsr_common.records import Stamped
+from tsr_common.records import NANOSECONDS, Stamped
 from tsr_common.stage import Stage
 from tsr_common.stamp_gate import StampGate
+from tsr_common.topics import TIMELESS
 from tsr_tools.configuration import Configuration
 from tsr_tools.wiring import STAGE_NAMES, stage_class
 
 Message = tuple[str, Stamped]
 
+_MAX_WARNINGS = 100
 _log = logging.getLogger(__name__)
 
 
@@ -32,6 +35,8 @@ class Pipeline:
         self._gate = StampGate(doubt_leaps=False)
         self._failures: Counter[str] = Counter()
         self._first_failure: dict[str, str] = {}
+        self._stage_warnings: dict[str, str] = {}
+        self._health_checked_ns = 0
 
     def __enter__(self) -> "Pipeline":
         return self
@@ -50,7 +55,13 @@ class Pipeline:
             self.laps += 1
             for stage in self.stages.values():
                 stage.reset()
-        return [(message, self._propagate(message)) for message in admission.messages]
+        steps = [(message, self._propagate(message)) for message in admission.messages]
+        if abs(record.stamp_ns - self._health_checked_ns) >= NANOSECONDS and topic not in TIMELESS:
+            # Not on the first message, when every other input still looks missing.
+            if self._health_checked_ns:
+                self._note_health()
+            self._health_checked_ns = record.stamp_ns
+        return steps
 
     def warnings(self) -> list[str]:
         late = [
@@ -62,11 +73,20 @@ class Pipeline:
             f"{name}: failed on {count} messages, first with: {self._first_failure[name]}"
             for name, count in self._failures.items()
         ]
-        return late + failed
+        self._note_health()
+        return [*late, *failed, *self._stage_warnings.values()]
 
     def close(self) -> None:
         for stage in self.stages.values():
             stage.close()
+
+    def _note_health(self) -> None:
+        """Keep each kind of warning once, in its latest wording: many carry a growing count."""
+        for stage in self.stages.values():
+            for warning in stage.health().warnings:
+                kind = re.sub(r"[0-9.]+", "", warning)
+                if kind in self._stage_warnings or len(self._stage_warnings) < _MAX_WARNINGS:
+                    self._stage_warnings[kind] = f"{stage.name}: {warning}"
 
     def _propagate(self, message: Message) -> list[Message]:
         messages = [message]
@@ -82,8 +102,8 @@ class Pipeline:
             return stage.handle(topic, record)
         except Exception as error:  # one bad message must not cost the rest of the drive
             if not self._failures[stage.name]:
-                self._first_failure[stage.name] = f"{topic}: {error}"
-                _log.warning("%s skipped a message on %s: %r", stage.name, topic, error)
+                self._first_failure[stage.name] = f"{topic}: {error!r}"
+                _log.debug("%s failed on %s", stage.name, topic, exc_info=True)
             self._failures[stage.name] += 1
             return ()
         finally:

@@ -69,7 +69,9 @@ def _status_bar(canvas: np.ndarray, limit: SpeedLimit | None, light: TrafficLigh
         width = round(width * (1 - _LIGHT_PANEL_SHARE))
         colour = style.LIGHT_COLOURS.get(light.state, style.MUTED)
         cv2.circle(bar, (width + 24, _BAR_HEIGHT // 2), 16, colour[::-1], cv2.FILLED, cv2.LINE_AA)
-        _text_block(bar, style.light_headline(light), light.reason, width + 50, bar.shape[1])
+        _text_block(
+            bar, f"light: {style.light_text(light)}", light.reason, width + 50, bar.shape[1]
+        )
     if limit:
         _limit_disc(bar, limit)
         _text_block(bar, style.limit_headline(limit), limit.reason, _BAR_HEIGHT + 6, width)

@@ -27,7 +27,9 @@ def draw_markers(
         markers += _panel("speed_limit", style.limit_headline(limit), limit.reason, style.WHITE, 1)
     if light and light.track is not None:
         colour = style.LIGHT_COLOURS.get(light.state, style.MUTED)
-        markers += _panel("traffic_light", style.light_headline(light), light.reason, colour, -1)
+        markers += _panel(
+            "traffic_light", f"light: {style.light_text(light)}", light.reason, colour, -1
+        )
     return tuple(markers)
 
 

@@ -25,10 +25,10 @@ def limit_headline(limit: SpeedLimit) -> str:
     return limit_text(limit.state, limit.kmh) + sources
 
 
-def light_headline(light: TrafficLight) -> str:
+def light_text(light: TrafficLight) -> str:
     distance = "" if light.distance is None else f" in {light.distance:.0f} m"
     flashing = "flashing " if light.flashing else ""
-    return f"light: {flashing}{light.state.replace('_', '+')}{distance}"
+    return f"{flashing}{light.state.replace('_', '+')}{distance}"
 
 
 def track_caption(track: Track) -> str:

@@ -130,5 +130,6 @@ def _backdrop(camera: Camera) -> np.ndarray:
     hills = 0.022 + 0.012 * np.sin(7 * bearing + 1) + 0.006 * np.sin(19 * bearing)
     sky = (232, 220, 205) + np.clip(rise / 0.45, 0, 1) * (-12, -62, -95)
     grass = (92, 134, 112) + np.clip(-rise / 0.25, 0, 1) * (-36, -18, -28)
-    picture = np.where(rise < 0, grass, np.where(rise < hills[..., None], (138, 140, 118), sky))
+    haze = np.clip((rise - hills[..., None]) / 0.006 + 0.5, 0, 1)
+    picture = np.where(rise < 0, grass, haze * sky + (1 - haze) * (178, 172, 150))
     return cv2.resize(picture.astype(np.uint8), (camera.width, camera.height))

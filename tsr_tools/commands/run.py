@@ -1,0 +1,133 @@
+"""`tsr run`."""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tsr_common.errors import InputError
+from tsr_tools.cli import BAD_INPUT, command_app
+from tsr_tools.console import frame_progress, progress
+
+if TYPE_CHECKING:
+    from tsr_tools.offline.job import Job, Outcome
+
+app = command_app()
+_INTERRUPTED = 130
+
+
+@app.command()
+def run(
+    recordings: Annotated[
+        list[Path],
+        typer.Argument(
+            help="Bags, videos, image or KITTI raw folders, or webcam:0.", metavar="INPUT..."
+        ),
+    ],
+    out: Annotated[Path, typer.Option(help="Results folder; several inputs get one each in it.")],
+    map_file: Annotated[Path | None, typer.Option("--map", help=".osm or .osm.pbf file.")] = None,
+    calibration: Annotated[Path | None, typer.Option(help="Camera calibration YAML.")] = None,
+    config: Annotated[Path | None, typer.Option(help="Parameter file, or low_power.")] = None,
+    junctions: Annotated[Path | None, typer.Option(help="File of mapped traffic lights.")] = None,
+    vehicle: Annotated[str | None, typer.Option(help="car, or truck for over 7.5 t.")] = None,
+    backend: Annotated[str | None, typer.Option(help="The recogniser.")] = None,
+    topic: Annotated[
+        list[str] | None, typer.Option(help="A bag's topic, as in image=/front/image_raw.")
+    ] = None,
+    gps: Annotated[Path | None, typer.Option(help="GPX or NMEA track.")] = None,
+    gps_offset: Annotated[float, typer.Option(help="Seconds added to that track's times.")] = 0.0,
+    start_time: Annotated[str | None, typer.Option(help="Of a video, in ISO 8601.")] = None,
+    fps: Annotated[float, typer.Option(help="Of an image folder without times.")] = 10.0,
+    video: Annotated[bool, typer.Option("--video", help="Also write annotated.mp4.")] = False,
+    show: Annotated[bool, typer.Option("--show", help="Display the annotated frames.")] = False,
+    jobs: Annotated[int, typer.Option(min=1, help="Recordings to run at once.")] = 1,
+    scheduler: Annotated[str | None, typer.Option(help="Address of a Dask scheduler.")] = None,
+) -> None:
+    """Run recordings through all stages, without ROS: frames.jsonl, bag/ and report.html."""
+    from tsr_tools.offline.job import Job
+    from tsr_tools.recordings import RecordingOptions
+
+    given = {
+        "map": map_file,
+        "calibration": calibration,
+        "junctions": junctions,
+        "vehicle": vehicle,
+        "backend": backend,
+    }
+    overrides = {name: str(value) for name, value in given.items() if value}
+    options = RecordingOptions(_topic_names(topic or []), gps, gps_offset, start_time, fps)
+    job = Job(recordings[0], out, config, overrides, options, video, show, _cores() // jobs)
+    if len(recordings) == 1 and not scheduler:
+        outcomes = [_run_one(job)]
+    else:
+        outcomes = _run_many(job, recordings, jobs, scheduler)
+    _conclude(outcomes)
+
+
+def _cores() -> int:
+    import psutil
+
+    usable = getattr(psutil.Process(), "cpu_affinity", None)
+    return min(len(usable()) if usable else psutil.cpu_count() or 1, 4)
+
+
+def _topic_names(pairs: list[str]) -> dict[str, str]:
+    for pair in pairs:
+        if "=" not in pair:
+            raise InputError(f"--topic {pair}: write it as in image=/front/image_raw")
+    return dict(pair.split("=", 1) for pair in pairs)
+
+
+def _run_one(job: "Job") -> "Outcome":
+    from tsr_tools.offline.runner import run_job
+    from tsr_tools.recordings import AmbiguousTopicError
+
+    while True:
+        try:
+            return run_job(job, frame_progress)
+        except AmbiguousTopicError as error:
+            if not sys.stdin.isatty():
+                raise
+            topics = {**job.options.topics, error.topic: _ask(error.topic, error.choices)}
+            job = replace(job, options=replace(job.options, topics=topics))
+
+
+def _ask(topic: str, choices: tuple[str, ...]) -> str:
+    for number, choice in enumerate(choices, 1):
+        typer.echo(f"  {number}  {choice}", err=True)
+    while True:
+        number = typer.prompt(f"Which one is {topic}?", type=int, err=True)
+        if 1 <= number <= len(choices):
+            return choices[number - 1]
+
+
+def _run_many(
+    job: "Job", recordings: list[Path], jobs: int, scheduler: str | None
+) -> list["Outcome"]:
+    from tsr_tools.configuration import Configuration
+    from tsr_tools.offline import batch
+
+    if job.show:
+        raise InputError("--show works with one recording on this computer")
+    Configuration.load(job.config, job.overrides)  # its faults would fail every recording
+    planned = batch.plan(job, recordings) if len(recordings) > 1 else [job]
+    outcomes = (
+        batch.run_on_cluster(planned, scheduler) if scheduler else batch.run_locally(planned, jobs)
+    )
+    return list(progress(outcomes, "Recordings", len(planned)))
+
+
+def _conclude(outcomes: list["Outcome"]) -> None:
+    for outcome in outcomes:
+        if outcome.status == "failed":
+            typer.echo(f"error: {outcome.error}", err=True)
+        elif outcome.status == "skipped":
+            typer.echo(f"{outcome.recording}: skipped, finished before: {outcome.folder}")
+        else:
+            report = outcome.folder / "report.html"
+            typer.echo(f"{outcome.recording}: {outcome.status}, {outcome.frames} frames: {report}")
+    statuses = {outcome.status for outcome in outcomes}
+    if statuses & {"failed", "interrupted"}:
+        raise typer.Exit(BAD_INPUT if "failed" in statuses else _INTERRUPTED)

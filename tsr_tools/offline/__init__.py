@@ -1,0 +1,1 @@
+"""`tsr run`: a recording through the pipeline into a results folder."""

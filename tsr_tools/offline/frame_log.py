@@ -1,0 +1,144 @@
+"""frames.jsonl: a line per camera frame."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from tsr_common.records import (
+    Context,
+    Detection,
+    Frame,
+    LaneAssignment,
+    SpeedLimit,
+    Track,
+    TrafficLight,
+)
+
+
+class FrameLog:
+    """Holds whole lines only, even after a kill or on a full disk."""
+
+    def __init__(self, path: Path) -> None:
+        self._file = path.open("xb", buffering=0)
+        self._length = 0
+
+    def write(self, frame: Frame, latest: Mapping[str, Any]) -> None:
+        """`latest` holds the last record of each topic."""
+        data = (json.dumps(frame_line(frame, latest)) + "\n").encode()
+        try:
+            rest = memoryview(data)
+            while rest:
+                rest = rest[self._file.write(rest) :]
+        except OSError:
+            self._file.truncate(self._length)
+            raise
+        self._length += len(data)
+
+    def close(self) -> None:
+        self._file.close()
+
+
+def frame_line(frame: Frame, latest: Mapping[str, Any]) -> dict[str, Any]:
+    found, scene = latest.get("detections"), latest.get("lane_assignments")
+    detections = found.detections if found and found.stamp_ns == frame.stamp_ns else ()
+    if scene:
+        tracks = [_track(each.track, each) for each in scene.assignments]
+    else:
+        tracks = [_track(each, None) for each in getattr(latest.get("tracks"), "tracks", ())]
+    context = latest.get("context") or Context(0)
+    line = {
+        "stamp": frame.stamp,
+        "detections": [_detection(detection) for detection in detections],
+        "tracks": tracks,
+        "speed_limit": _speed_limit(latest.get("speed_limit") or SpeedLimit(0)),
+        "traffic_light": _traffic_light(latest.get("traffic_light")),
+        "context": {
+            "weather": context.weather,
+            "ambient": context.ambient,
+            "road_works": _rounded(context.road_works),
+            "variable_signs": bool(context.variable_signs),
+        },
+    }
+    if scene and scene.ego.source in ("odometry", "gps"):
+        line["odometer"] = _rounded(scene.ego.odometer, 2)
+    if (match := latest.get("map_match")) and match.candidates:
+        road = match.candidates[0]
+        line["road"] = {"way_id": int(road.way_id), "highway": road.highway, "area": road.area}
+    return line
+
+
+def _rounded(value: float | None, digits: int = 3) -> float | None:
+    return None if value is None else round(float(value), digits)
+
+
+def _all_rounded(values: Iterable[float], digits: int) -> list[float]:
+    return [round(float(value), digits) for value in values]
+
+
+def _identity(element: Detection | Track) -> dict[str, Any]:
+    fields: dict[str, Any] = {
+        "kind": element.kind,
+        "label": element.label,
+        "score": _rounded(element.score),
+    }
+    if element.kind == "sign":
+        fields["variable"] = bool(element.variable)
+    if element.symbol:
+        fields["symbol"] = element.symbol
+    return fields
+
+
+def _detection(detection: Detection) -> dict[str, Any]:
+    parent = {} if detection.parent is None else {"parent": int(detection.parent)}
+    return _identity(detection) | {"box": _all_rounded(detection.box, 1)} | parent
+
+
+def _track(track: Track, assignment: LaneAssignment | None) -> dict[str, Any]:
+    fields = {
+        "id": int(track.id),
+        **_identity(track),
+        "position": _all_rounded(track.position, 2),
+        "lanes": [int(lane) for lane in assignment.lanes] if assignment else [],
+        "relevant": bool(assignment and assignment.relevant),
+    }
+    if track.moving:
+        fields["moving"] = True
+    if track.plates:
+        fields["plates"] = [
+            asdict(plate) | {"score": _rounded(plate.score)} for plate in track.plates
+        ]
+    return fields
+
+
+def _speed_limit(limit: SpeedLimit) -> dict[str, Any]:
+    upcoming = {
+        "state": limit.next_state,
+        "kmh": limit.next_kmh,
+        "distance": _rounded(limit.next_distance, 1),
+    }
+    return {
+        "state": limit.state,
+        "kmh": limit.kmh,
+        "sources": list(limit.sources),
+        "belief": _rounded(limit.belief),
+        "plausibility": _rounded(limit.plausibility),
+        "conflict": _rounded(limit.conflict),
+        "reason": limit.reason,
+        "track": limit.track,
+        "next": None if limit.next_state == "unknown" else upcoming,
+    }
+
+
+def _traffic_light(light: TrafficLight | None) -> dict[str, Any] | None:
+    if light is None or light.track is None:
+        return None
+    return {
+        "state": light.state,
+        "track": int(light.track),
+        "distance": _rounded(light.distance, 1),
+        "confidence": _rounded(light.confidence),
+        "flashing": bool(light.flashing),
+        "reason": light.reason,
+    }

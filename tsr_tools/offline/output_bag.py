@@ -1,0 +1,77 @@
+"""The bag of a run's outputs."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import cv2
+
+from tsr_common.records import NANOSECONDS, Frame, Stamped
+from tsr_common.records.display import Diagnostics, Status
+from tsr_common.stage import Stage
+from tsr_common.topics import TIMELESS
+from tsr_tools.bag_writer import BagWriter
+from tsr_tools.pipeline import Message
+
+# Raw images are large, so the bag keeps a small one each second.
+PREVIEW_RATE = 1.0
+PREVIEW_WIDTH = 640
+_ALWAYS_LISTED = ("map_match", "speed_limit", "traffic_light", "context", "diagnostics")
+_PREVIEW_GAP_NS = 0.9 * NANOSECONDS / PREVIEW_RATE
+
+
+class OutputBag:
+    def __init__(self, path: Path, stages: Iterable[Stage], base_frame: str) -> None:
+        self._bag = BagWriter(path, base_frame)
+        self._stages = tuple(stages)
+        self._time = self._lap_offset = 0
+        self._last_preview = self._last_diagnostics = -NANOSECONDS
+        outputs = (topic for stage in self._stages for topic in stage.outputs)
+        for topic in (*outputs, *_ALWAYS_LISTED):
+            self._bag.add_topic(topic)
+
+    def write(self, source: Message, outputs: Iterable[Message]) -> None:
+        """Store what the stages sent in answer to `source`."""
+        topic, cause = source
+        if topic not in TIMELESS:
+            self._advance(cause.stamp_ns)
+        for topic, record in outputs:
+            if isinstance(record, Frame):
+                self._write_preview(topic, record)
+            else:
+                self._write(topic, record)
+        if self._time and self._time - self._last_diagnostics >= NANOSECONDS:
+            self._last_diagnostics = self._time
+            self._write(
+                "diagnostics", Diagnostics(cause.stamp_ns, tuple(map(_status, self._stages)))
+            )
+
+    def close(self) -> None:
+        self._bag.close()
+
+    def _advance(self, stamp_ns: int) -> None:
+        """Players sort by receive time, so that goes on rising when a recording starts over."""
+        if stamp_ns + self._lap_offset < self._time - NANOSECONDS:
+            self._lap_offset = self._time - stamp_ns + 1
+        self._time = max(self._time, stamp_ns + self._lap_offset)
+
+    def _write(self, topic: str, record: Stamped) -> None:
+        self._bag.write(topic, record, self._time)
+
+    def _write_preview(self, topic: str, frame: Frame) -> None:
+        if self._time - self._last_preview < _PREVIEW_GAP_NS:
+            return
+        self._last_preview = self._time
+        height, width = frame.image.shape[:2]
+        if width > PREVIEW_WIDTH:
+            size = (PREVIEW_WIDTH, max(1, height * PREVIEW_WIDTH // width))
+            small = cv2.resize(frame.image, size, interpolation=cv2.INTER_AREA)
+            frame = Frame(frame.stamp_ns, small, frame.frame_id)
+        self._write(topic, frame)
+
+
+def _status(stage: Stage) -> Status:
+    health = stage.health()
+    message = "; ".join(health.warnings)
+    return Status(
+        f"{stage.name}: stage", "warn" if message else "ok", message or "ok", health.values
+    )

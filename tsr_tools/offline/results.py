@@ -1,0 +1,47 @@
+"""Everything that a run writes, fed step by step."""
+
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any
+
+from tsr_common.records import Frame
+from tsr_tools.offline.frame_log import FrameLog
+from tsr_tools.offline.output_bag import OutputBag
+from tsr_tools.pipeline import Message, Pipeline
+from tsr_tools.report.summary import DriveSummary
+
+
+class Results:
+    def __init__(self, folder: Path, pipeline: Pipeline, base_frame: str, video: bool) -> None:
+        self.frames = 0
+        self.summary = DriveSummary()
+        self._pipeline = pipeline
+        self._lap = 1
+        self._latest: dict[str, Any] = {}
+        self._video: Any = None
+        with ExitStack() as files:
+            self._log = files.enter_context(closing(FrameLog(folder / "frames.jsonl")))
+            bag = OutputBag(folder / "bag", pipeline.stages.values(), base_frame)
+            self._bag = files.enter_context(closing(bag))
+            if video:
+                from tsr_tools.recordings.video_writer import VideoWriter
+
+                self._video = files.enter_context(VideoWriter(folder / "annotated.mp4"))
+            self._files = files.pop_all()
+
+    def add(self, source: Message, outputs: list[Message]) -> None:
+        if self._lap != self._pipeline.laps:
+            self._lap = self._pipeline.laps
+            self._latest.clear()
+            self.summary.start_lap()
+        self._latest.update(outputs)
+        if source[0] == "image" and isinstance(frame := source[1], Frame):
+            self._log.write(frame, self._latest)
+            self.frames += 1
+        self._bag.write(source, outputs)
+        self.summary.add(source, outputs)
+        if self._video and (annotated := self._latest.pop("image_annotated", None)):
+            self._video.write(annotated.stamp_ns, annotated.image)
+
+    def close(self) -> None:
+        self._files.close()

@@ -1,0 +1,111 @@
+"""The folder of a run. A new run never overwrites an earlier one's results."""
+
+import fcntl
+import json
+import logging
+import os
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from tsr_common.errors import InputError
+from tsr_tools.offline.job import FILE_OVERRIDES, Job, Status
+
+FORMAT_VERSION = 1
+MANIFEST = "run.json"
+# The manifest comes last, so that a folder never claims results that it does not hold yet.
+_RESULTS = ("frames.jsonl", "bag", "report.html", "annotated.mp4", MANIFEST)
+
+_log = logging.getLogger(__name__)
+
+
+def describe(job: Job) -> dict[str, Any]:
+    """What a run's results depend on, as JSON."""
+    files = {"recording": job.recording, "config": job.config, "gps": job.options.gps}
+    files |= {name: job.overrides.get(name) for name in FILE_OVERRIDES}
+    description = {
+        "files": {name: _fingerprint(Path(path)) for name, path in files.items() if path},
+        "parameters": {name: value for name, value in job.overrides.items() if name not in files},
+        "options": vars(job.options) | {"gps": None},
+        "video": job.video,
+    }
+    return json.loads(json.dumps(description, default=str))
+
+
+def is_finished(job: Job) -> bool:
+    try:
+        manifest = json.loads((job.out / MANIFEST).read_text(encoding="utf-8"))
+        return manifest["status"] == "finished" and manifest["job"] == describe(job)
+    except (OSError, ValueError, KeyError, TypeError):
+        return False
+
+
+def _fingerprint(path: Path) -> dict[str, Any]:
+    files = [entry for entry in (path.iterdir() if path.is_dir() else [path]) if entry.is_file()]
+    return {"path": str(path.resolve()), "bytes": sum(file.stat().st_size for file in files)}
+
+
+class ResultsFolder:
+    """Beside earlier results, a run writes to `partial-N/` and takes their place once finished."""
+
+    def __init__(self, job: Job) -> None:
+        self._out = job.out
+        self._description = describe(job)
+        _check_apart(job.recording, job.out)
+        if job.out.exists() and not job.out.is_dir():
+            raise InputError(f"{job.out}: --out must be a folder, but this is a file")
+        job.out.mkdir(parents=True, exist_ok=True)
+        self._lock = os.open(job.out, os.O_RDONLY)
+        try:
+            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError as error:
+            os.close(self._lock)
+            raise InputError(f"{job.out}: another run is writing to this folder") from error
+        except OSError:
+            _log.debug("%s: this file system has no locks", job.out)
+        occupied = any((job.out / name).exists() for name in _RESULTS)
+        self.path = self._new_subfolder("partial") if occupied else job.out
+
+    def __enter__(self) -> "ResultsFolder":
+        self._write_manifest("running")
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        os.close(self._lock)
+
+    def conclude(self, status: Status, **facts: Any) -> None:
+        self._write_manifest(status, **facts)
+        if status != "finished" or self.path == self._out:
+            return
+        earlier = self._new_subfolder("earlier")
+        for source, target in ((self._out, earlier), (self.path, self._out)):
+            for name in _RESULTS:
+                if (source / name).exists():
+                    (source / name).rename(target / name)
+        self.path.rmdir()
+        self.path = self._out
+        _log.warning("%s held an earlier run, which is now in %s", self._out, earlier)
+
+    def _new_subfolder(self, prefix: str) -> Path:
+        candidates = (self._out / f"{prefix}-{number}" for number in count(1))
+        folder = next(candidate for candidate in candidates if not candidate.exists())
+        folder.mkdir()
+        return folder
+
+    def _write_manifest(self, status: str, **facts: Any) -> None:
+        manifest = {"format_version": FORMAT_VERSION, "status": status, **facts}
+        text = json.dumps(manifest | {"job": self._description}, indent=1)
+        draft = self.path / f"{MANIFEST}.new"
+        try:
+            draft.write_text(text + "\n", encoding="utf-8")
+            draft.replace(self.path / MANIFEST)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def _check_apart(recording: Path, out: Path) -> None:
+    source, target = recording.resolve(), out.resolve()
+    if target.is_relative_to(source):
+        raise InputError(f"{out}: --out lies inside the recording, which is never written to")
+    if any(source.is_relative_to(target / name) for name in _RESULTS):
+        raise InputError(f"{recording}: the results would take its place; choose another --out")

@@ -1,0 +1,158 @@
+"""One recording, from opening it to its report."""
+
+import logging
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import replace
+from typing import Any
+
+import cv2
+
+from tsr_common.errors import InputError
+from tsr_common.records import Frame
+from tsr_tools.configuration import Configuration
+from tsr_tools.offline import output_bag
+from tsr_tools.offline.job import Job, Outcome, Status
+from tsr_tools.offline.lookahead import with_lookahead
+from tsr_tools.offline.results import Results
+from tsr_tools.offline.results_folder import ResultsFolder
+from tsr_tools.offline.window import Window
+from tsr_tools.pipeline import Message, Pipeline
+from tsr_tools.recordings import Recording, open_recording
+from tsr_tools.report.page import write_report
+from tsr_tools.wiring import STAGE_NAMES
+
+# Wraps the stream of messages, given the number of frames in it, as a progress bar does.
+Watcher = Callable[[Iterable[Message], int | None], Iterable[Message]]
+
+_log = logging.getLogger(__name__)
+
+
+def run_job(job: Job, watch: Watcher = lambda messages, _: messages) -> Outcome:
+    """Raises InputError before anything is written. Later failures keep the partial results."""
+    cv2.setNumThreads(1)  # whole frames run side by side instead
+    configuration = Configuration.load(job.config, job.overrides)
+    clock: Any = configuration.parameters("speed_limit")
+    with ExitStack() as stack:
+        options = replace(job.options, timezone=clock.timezone)
+        recording = stack.enter_context(open_recording(job.recording, options))
+        configuration = configuration.with_defaults(_defaults(job, recording))
+        pipeline = stack.enter_context(Pipeline(configuration, _stages(configuration, recording)))
+        window = stack.enter_context(closing(Window())) if job.show else None
+        folder = stack.enter_context(ResultsFolder(job))
+        stop = stack.enter_context(_stop_requests())
+        display: Any = configuration.parameters("visualizer")
+        results = Results(folder.path, pipeline, display.base_frame, job.video)
+        threads = 1 if recording.live else job.threads
+        start, error = time.perf_counter(), ""
+        try:
+            with (
+                closing(results),
+                closing(with_lookahead(recording, pipeline, threads)) as messages,
+            ):
+                _play(watch(messages, recording.frame_count), pipeline, results, window, stop)
+        except (InputError, OSError) as failure:
+            error = _explain(failure, folder)
+        seconds = time.perf_counter() - start
+        if recording.frame_count and not results.frames and not stop.is_set():
+            error = error or f"{job.recording}: none of its pictures could be read"
+        status: Status = "interrupted" if stop.is_set() and not recording.live else "finished"
+        status = "failed" if error else status
+        warnings = _warnings(recording, pipeline, configuration)
+        try:
+            write_report(
+                folder.path / "report.html",
+                results.summary,
+                job.recording.resolve().name,
+                configuration,
+                status,
+                warnings,
+            )
+            folder.conclude(status, frames=results.frames, warnings=warnings)
+        except OSError as failure:
+            status, error = "failed", error or _explain(failure, folder)
+        return Outcome(
+            job.recording,
+            folder.path,
+            status,
+            results.frames,
+            seconds,
+            dict(pipeline.seconds),
+            error,
+        )
+
+
+def _play(
+    messages: Iterable[Message],
+    pipeline: Pipeline,
+    results: Results,
+    window: Window | None,
+    stop: threading.Event,
+) -> None:
+    for topic, record in messages:
+        for source, outputs in pipeline.steps(topic, record):
+            results.add(source, outputs)
+            for _, output in outputs if window else ():
+                if window and isinstance(output, Frame) and not window.show(output):
+                    stop.set()
+        if stop.is_set():
+            return
+
+
+def _defaults(job: Job, recording: Recording) -> dict[str, Any]:
+    every_frame = job.video or job.show
+    return {
+        "rectified": recording.rectified,
+        "annotated_rate": 1000.0 if every_frame else output_bag.PREVIEW_RATE,
+        "annotated_width": 1920 if every_frame else output_bag.PREVIEW_WIDTH,
+    }
+
+
+def _stages(configuration: Configuration, recording: Recording) -> list[str]:
+    """Those that are switched on and have something to work with."""
+    idle = set()
+    if not _map_of(configuration):
+        idle.add("map_matcher")
+    if "lanes" in recording.topics:
+        idle.add("lane_estimator")
+    if "image" not in recording.topics:
+        idle |= set(STAGE_NAMES) - {"map_matcher", "speed_limit", "visualizer"}
+    return [name for name in STAGE_NAMES if name not in idle and configuration.enabled(name)]
+
+
+def _map_of(configuration: Configuration) -> str:
+    return getattr(configuration.parameters("map_matcher"), "map", "")
+
+
+def _warnings(recording: Recording, pipeline: Pipeline, configuration: Configuration) -> list[str]:
+    warnings = [*recording.warnings, *pipeline.warnings()]
+    if _map_of(configuration) and "fix" not in recording.topics:
+        warnings.append(f"{recording.path}: no GPS, so the map is not used; --gps adds a track")
+    for warning in warnings:
+        _log.warning("%s", warning)
+    return warnings
+
+
+def _explain(failure: Exception, folder: ResultsFolder) -> str:
+    if not isinstance(failure, OSError):
+        return f"{failure}; the results so far are in {folder.path}"
+    cause = failure.strerror or failure
+    return f"{failure.filename or folder.path}: {cause}; the results so far are in {folder.path}"
+
+
+@contextmanager
+def _stop_requests() -> Iterator[threading.Event]:
+    """Ctrl-C ends the run between two frames, so that every file is closed properly."""
+    stop = threading.Event()
+    previous = {}
+    with suppress(ValueError):  # only the main thread has signals
+        for number in (signal.SIGINT, signal.SIGTERM):
+            previous[number] = signal.signal(number, lambda *_: stop.set())
+    try:
+        yield stop
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)

@@ -1,0 +1,135 @@
+"""Each confirmed track's best view, and what became of it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from tsr_common.catalogue import lookup
+from tsr_common.records import LaneAssignment, LaneAssignmentArray, SpeedLimit, Track
+from tsr_tools.visualizer.style import limit_text
+
+_CROP_HEIGHT = 96
+_MARGIN = 0.2
+_CREDITED_SIGHTINGS = 200
+
+
+class Place(NamedTuple):
+    """A moment of the drive."""
+
+    seconds: float = 0.0
+    metres: float = 0.0
+    position: tuple[float, float] | None = None  # latitude, longitude
+
+
+@dataclass
+class Sighting:
+    assignment: LaneAssignment
+    lane_count: int
+    place: Place  # where the car was last, with the track still ahead
+    picture: np.ndarray | None = None
+    jpeg: bytes = b""
+    box_width: float = 0.0
+    limit: SpeedLimit | None = None  # the first that it stood behind
+
+    @property
+    def name(self) -> str:
+        track = self.assignment.track
+        if track.kind == "light":
+            return "traffic light"
+        sign = lookup(track.label)
+        return sign.name if sign else "not read"
+
+    @property
+    def lanes(self) -> str:
+        lanes, placement = self.assignment.lanes, self.assignment.placement.replace("_", " ")
+        if not lanes:
+            return placement
+        if len(lanes) == self.lane_count:
+            return f"{placement}, all lanes"
+        numbers = ", ".join(str(lane + 1) for lane in lanes)
+        return f"{placement}, lane {numbers} of {self.lane_count} from the left"
+
+    @property
+    def effect(self) -> str:
+        track = self.assignment.track
+        sign = lookup(track.label)
+        if self.limit:
+            return f"Limit: {limit_text(self.limit.state, self.limit.kmh)}"
+        if track.moving:
+            return "None: it moves with the traffic"
+        if sign is None or sign.effect in ("none", "minimum"):
+            return "None on the limit"
+        if not self.assignment.relevant:
+            return "None: not for the car's lane"
+        if sign.effect in ("hazard", "road_works"):
+            return "Warning"
+        return "None: its plate restricts it" if track.plates else "Set no limit during this drive"
+
+
+class Sightings:
+    def __init__(self) -> None:
+        self.all: list[Sighting] = []
+        self._open: dict[int, Sighting] = {}
+        self._lap_start = 0
+
+    def update(self, scene: LaneAssignmentArray, image: np.ndarray | None, place: Place) -> None:
+        gone = self._open.keys() - {assignment.track.id for assignment in scene.assignments}
+        for identity in gone:
+            _compress(self._open.pop(identity))
+        for assignment in scene.assignments:
+            track = assignment.track
+            sighting = self._open.get(track.id) or self._reopen(track.id)
+            if sighting is None:
+                sighting = self._open[track.id] = Sighting(assignment, len(scene.lanes), place)
+                self.all.append(sighting)
+            if track.position[0] > 0:
+                sighting.assignment, sighting.lane_count = assignment, len(scene.lanes)
+                sighting.place = place
+            if image is not None and track.unseen_for == 0:
+                _keep_best_view(sighting, track, image)
+
+    def credit(self, limit: SpeedLimit) -> None:
+        sighting = None if limit.track is None else self._find(limit.track)
+        if sighting and sighting.limit is None:
+            sighting.limit = limit
+
+    def close_all(self) -> None:
+        while self._open:
+            _compress(self._open.popitem()[1])
+        self._lap_start = len(self.all)
+
+    def _find(self, identity: int) -> Sighting | None:
+        recent = self.all[max(self._lap_start, len(self.all) - _CREDITED_SIGHTINGS) :]
+        return next(
+            (each for each in reversed(recent) if each.assignment.track.id == identity), None
+        )
+
+    def _reopen(self, identity: int) -> Sighting | None:
+        if sighting := self._find(identity):
+            self._open[identity] = sighting
+        return sighting
+
+
+def _keep_best_view(sighting: Sighting, track: Track, image: np.ndarray) -> None:
+    x1, y1, x2, y2 = track.box
+    margin = _MARGIN * (x2 - x1)
+    bottom = y2 + margin + 0.7 * (x2 - x1) * len(track.plates)
+    whole = x1 > margin and y1 > margin and x2 + margin < image.shape[1]
+    if sighting.box_width and not (whole and x2 - x1 > sighting.box_width):
+        return
+    crop = image[
+        max(0, round(y1 - margin)) : round(bottom), max(0, round(x1 - margin)) : round(x2 + margin)
+    ]
+    if crop.size:
+        sighting.picture, sighting.box_width = crop.copy(), x2 - x1
+
+
+def _compress(sighting: Sighting) -> None:
+    if (picture := sighting.picture) is not None:
+        scale = min(1.0, _CROP_HEIGHT / picture.shape[0])
+        size = (max(1, round(picture.shape[1] * scale)), round(picture.shape[0] * scale))
+        small = cv2.resize(picture, size, interpolation=cv2.INTER_AREA)
+        sighting.jpeg = cv2.imencode(".jpg", small, [cv2.IMWRITE_JPEG_QUALITY, 88])[1].tobytes()
+        sighting.picture = None

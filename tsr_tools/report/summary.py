@@ -1,0 +1,117 @@
+"""What the report keeps of a drive: its changes, not its frames."""
+
+from dataclasses import dataclass, field
+
+from tsr_common.geodesy import distance
+from tsr_common.motion import EgoMotion
+from tsr_common.records import (
+    Fix,
+    Frame,
+    LaneAssignmentArray,
+    MapMatch,
+    SpeedLimit,
+    Stamped,
+    TrafficLight,
+    Twist,
+)
+from tsr_common.topics import TIMELESS
+from tsr_tools.report.sightings import Place, Sightings
+
+_ROUTE_STEP = 5.0
+_MAX_ROUTE_POINTS = 4000
+
+
+@dataclass
+class Change:
+    """A value, from `place` until the next change."""
+
+    place: Place
+    key: tuple
+    record: SpeedLimit | TrafficLight | None = None
+    conflict: float = 0.0
+
+
+@dataclass
+class DriveSummary:
+    place: Place = field(default_factory=Place)
+    start_ns: int | None = None
+    limits: list[Change] = field(default_factory=list)
+    map_limits: list[Change] = field(default_factory=list)
+    lights: list[Change] = field(default_factory=list)
+    route: list[Place] = field(default_factory=list)
+    sightings: Sightings = field(default_factory=Sightings)
+
+    def __post_init__(self) -> None:
+        self._route_step = _ROUTE_STEP
+        self._has_camera = False
+        self.start_lap()
+
+    def start_lap(self) -> None:
+        self._motion = EgoMotion()
+        self._stamp: float | None = None
+        self._odometer: float | None = None
+        self.sightings.close_all()
+
+    def add(self, source: tuple[str, Stamped], outputs: list[tuple[str, Stamped]]) -> None:
+        topic, cause = source
+        if topic in TIMELESS:
+            return
+        self._follow(cause)
+        for _, record in outputs:
+            if isinstance(record, LaneAssignmentArray):
+                if record.ego.source in ("odometry", "gps"):
+                    self._drive_to(record.ego.odometer)
+                image = cause.image if isinstance(cause, Frame) else None
+                self.sightings.update(record, image, self.place)
+            elif isinstance(record, SpeedLimit):
+                self._note_limit(record)
+            elif isinstance(record, TrafficLight):
+                governs = record.track is not None
+                self._note(
+                    self.lights, (record.state if governs else None, record.flashing), record
+                )
+            elif isinstance(record, MapMatch):
+                road = record.candidates[0] if record.candidates else None
+                self._note(self.map_limits, (road.state, road.kmh) if road else ("unknown", None))
+
+    def _follow(self, record: Stamped) -> None:
+        if self.start_ns is None:
+            self.start_ns = record.stamp_ns
+        elapsed = max(0.0, record.stamp - (record.stamp if self._stamp is None else self._stamp))
+        self._stamp = max(record.stamp, self._stamp or 0.0)
+        self.place = self.place._replace(seconds=self.place.seconds + elapsed)
+        if isinstance(record, Frame) and not self._has_camera:
+            self._has_camera, self._odometer = True, None
+        if isinstance(record, Fix | Twist) and not self._has_camera:
+            self._motion.update(record)
+            self._drive_to(self._motion.state_at(record.stamp).odometer)
+        if isinstance(record, Fix) and record.usable:
+            self._extend_route((record.latitude, record.longitude))
+
+    def _drive_to(self, odometer: float) -> None:
+        step = 0.0 if self._odometer is None else abs(odometer - self._odometer)
+        self._odometer = odometer
+        self.place = self.place._replace(metres=self.place.metres + step)
+
+    def _extend_route(self, position: tuple[float, float]) -> None:
+        self.place = self.place._replace(position=position)
+        last = self.route[-1].position if self.route else None
+        if last is None or distance(last, position) >= self._route_step:
+            self.route.append(self.place)
+        if len(self.route) > _MAX_ROUTE_POINTS:
+            del self.route[1::2]
+            self._route_step *= 2
+
+    def _note_limit(self, limit: SpeedLimit) -> None:
+        change = self._note(self.limits, (limit.state, limit.kmh, limit.sources), limit)
+        change.conflict = max(change.conflict, limit.conflict)
+        self.sightings.credit(limit)
+
+    def _note(
+        self, changes: list[Change], key: tuple, record: SpeedLimit | TrafficLight | None = None
+    ) -> Change:
+        if changes and changes[-1].key != key and changes[-1].place.seconds == self.place.seconds:
+            changes.pop()  # it never held
+        if not changes or changes[-1].key != key:
+            changes.append(Change(self.place, key, record))
+        return changes[-1]
