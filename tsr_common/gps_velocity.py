@@ -11,6 +11,7 @@ from tsr_common.records import NANOSECONDS, Fix
 
 MAX_SPEED = 120.0  # m/s
 _MAX_GAP = 5.0  # s without a fix, after which the filter starts over
+_MAX_REPEAT = 1.2  # s for which an unchanged position is a repeat, and not yet a standstill
 _JERK_DENSITY = 1.0  # m²/s⁵
 _GATE = 25.0  # squared standard deviations
 _MIN_JUMP = 1.5  # m
@@ -47,7 +48,7 @@ class GpsVelocity:
     def update(self, fix: Fix) -> Velocity | None:
         """None until two usable fixes give a speed."""
         last = self._last
-        if not fix.usable or (last and abs(fix.stamp - last.stamp) < 1e-3):
+        if not fix.usable or (last and _repeats(last, fix)):
             return None
         self._last = fix
         if last is None or not 0 < fix.stamp - last.stamp <= _MAX_GAP:
@@ -127,3 +128,9 @@ class GpsVelocity:
         trust = 1 / (1 + (yaw_rate_sigma / 0.3) ** 2)
         yaw_rate = min(max(trust * yaw_rate, -_MAX_YAW_RATE), _MAX_YAW_RATE)
         return Velocity(stamp, speed, yaw_rate, max(speed_sigma, 0.3), min(yaw_rate_sigma, 0.2))
+
+
+def _repeats(last: Fix, fix: Fix) -> bool:
+    """Some drivers publish faster than their receiver measures."""
+    same_place = (last.latitude, last.longitude) == (fix.latitude, fix.longitude)
+    return abs(fix.stamp - last.stamp) < (_MAX_REPEAT if same_place else 1e-3)

@@ -93,7 +93,7 @@ def _parse(document: Any) -> Calibration:
         raise InputError("not a camera calibration: expected the keys camera_matrix or mount")
     fields = {}
     for key, value in document.items():
-        name = _ALIASES.get(str(key).lower(), key)
+        name = _ALIASES.get(str(key).lower(), str(key))
         if name in fields:
             raise InputError(f"'{key}' repeats {name}")
         fields[name] = value

@@ -21,7 +21,7 @@ class LaneAssigner:
     def __init__(self) -> None:
         self.roads = RoadModel()
         self._spots: dict[int, Spot] = {}
-        self._stamp = -math.inf
+        self._stamp: float | None = None
 
     def update(self, frame: TrackArray, parameters: LaneAssignerParameters) -> LaneAssignmentArray:
         if len(frame.tracks) > MAX_TRACKS:
@@ -32,15 +32,16 @@ class LaneAssigner:
         shift = road.shift_from(earlier)
         for spot in self._spots.values():
             spot.shift(-shift)
-        share = 1 - math.exp(-max(frame.stamp - self._stamp, 0.0) / _SMOOTHING)
+        seconds = 0.0 if self._stamp is None else max(frame.stamp - self._stamp, 0.0)
         self._stamp = frame.stamp
         lines = [SightLine.of(track) for track in tracks]
         distances = self._distances(tracks, lines, road, parameters)
         assignments = []
         for track, line, distance in zip(tracks, lines, distances, strict=True):
-            spot = self._locate(
-                track, _measure(track, line, distance, road, frame.ego), share, road
-            )
+            measured = _measure(track, line, distance, road, frame.ego)
+            spot = self._locate(track, measured, seconds, road)
+            if not track.unseen_for:
+                spot.see(track, frame.ego, seconds)
             if abs(frame.ego.heading - spot.heading) > _TURNED_AWAY:
                 # It comes alongside only because the car has turned into another road.
                 assignments.append(LaneAssignment(track, "off_road", relevant=False))
@@ -70,10 +71,9 @@ class LaneAssigner:
             distances[index] = distance
         return distances
 
-    def _locate(self, track: Track, measured: Spot, share: float, road: Road) -> Spot:
+    def _locate(self, track: Track, measured: Spot, seconds: float, road: Road) -> Spot:
         spot = self._spots.setdefault(track.id, measured)
-        if not track.unseen_for:
-            spot.heading = measured.heading
+        share = 1 - math.exp(-seconds / _SMOOTHING)
         if abs(measured.lateral - spot.lateral) > _MAX_DISAGREEMENT + 2 * measured.sigma:
             share = 1.0
         elif track.unseen_for and road.source != "path":

@@ -31,7 +31,7 @@ class LaneAssignerParameters(Parameters):
         live=True,
     )
     roadside_reach: float = parameter(
-        10.0,
+        12.0,
         "How far beside the car's path a sign belongs to this road when not all lanes are known.",
         unit="m",
         minimum=2.0,

@@ -3,13 +3,17 @@
 import math
 from dataclasses import dataclass
 
-from tsr_common.records import LaneAssignment, Placement, Track
+from tsr_common.catalogue import lookup
+from tsr_common.records import EgoState, LaneAssignment, Placement, Track
 from tsr_fusion.lanes.parameters import LaneAssignerParameters
 from tsr_fusion.lanes.road import Road
 
 _HYSTERESIS = 0.2  # m
 _EDGE_TOLERANCE = 0.4  # m by which an overhead sign may hang beside the outer lane
 _TALL_POST = 0.6  # m above `overhead_height` that a sign beside the road may reach
+_SIDE_STREET = 5.0  # m from the car's lane, from which a sign turned away is for another road
+_TURNED_AWAY = 0.65  # share of its width that such a sign shows at most
+_FACING_MEMORY = 10.0  # m
 
 
 @dataclass
@@ -19,6 +23,18 @@ class Spot:
     height: float
     heading: float  # of the car at the last sighting
     decided_at: float | None = None  # the lateral position behind the last decision
+    facing: float = 1.0  # the share of its width that the sign shows
+    watched: float = 0.0  # m driven while that was measured
+
+    def see(self, track: Track, ego: EgoState, seconds: float) -> None:
+        """Note a sighting. Weighing by distance keeps a box cut by the border from counting."""
+        self.heading = ego.heading
+        x1, y1, x2, y2 = track.box
+        sign, metres = lookup(track.label), abs(ego.speed) * min(seconds, 1.0)
+        if sign and 0 < x2 - x1 < math.inf and 0 < y2 - y1 < math.inf and 0 < metres < math.inf:
+            self.watched = min(self.watched, _FACING_MEMORY) + metres
+            shown = sign.aspect * (x2 - x1) / (y2 - y1)
+            self.facing += (shown - self.facing) * metres / self.watched
 
     def blend(self, lateral: float, sigma: float, height: float, share: float) -> None:
         self.lateral += share * (lateral - self.lateral)
@@ -80,6 +96,8 @@ class Spot:
         elif road.source == "estimated":  # the markings seldom show every lane
             right = min(right, -parameters.roadside_reach)
             left = max(left, parameters.roadside_reach)
+        if self.facing < _TURNED_AWAY and self.watched > _FACING_MEMORY / 2:
+            right, left = min(edges[0], -_SIDE_STREET), max(edges[1], _SIDE_STREET)
         confidence = self._within(right, left)
         if not right <= lateral <= left:
             return LaneAssignment(track, "off_road", (), 1 - confidence, relevant=False)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from tsr_common.camera import Camera
 from tsr_common.records import UNKNOWN, Box, Plate, Track
-from tsr_perception.tracking.filter import ApproachFilter, Step
+from tsr_perception.tracking.filter import LOG_HEIGHT, ApproachFilter, Step
 from tsr_perception.tracking.labels import LabelFusion, Masses, as_records, masses_of
 from tsr_perception.tracking.parameters import TrackerParameters
 from tsr_perception.tracking.placement import Placement, mount_sigma
@@ -20,6 +20,10 @@ _DETOUR = 30.0  # m driven beyond a track's distance without passing it: the car
 _MIN_PRESENCE = 0.5
 _PRESENCE_MEMORY = 0.5  # s
 _LABEL_HYSTERESIS = 0.15
+_RETRACTION = (
+    0.3  # s for which a rejected sign is sent as unknown, so that the fusion lets go of it
+)
+_SLOW = 4.0  # m/s
 
 
 class Element:
@@ -45,6 +49,7 @@ class Element:
         self._variable = _Average()
         self._symbols: dict[str, float] = {}
         self._label = UNKNOWN
+        self._accepted_at = 0.0
 
     def advance(self, step: Step, camera: Camera) -> None:
         self.age += step.seconds
@@ -71,10 +76,12 @@ class Element:
         if detection.symbol:
             votes = self._symbols.get(detection.symbol, 0.0)
             self._symbols[detection.symbol] = votes + sighting.pixels**2
+        prior = size_prior(self.kind, self.labels.label)
         if self.kind == "sign":
-            self.ride.add(detection.box, vehicles, gap, self._driven)
-        prior = size_prior(self.kind, self.labels.best()[0])
-        self.moving = self.ride.rides(step.measured) or self._keeps_its_distance(prior, step)
+            driven = self._driven if step.measured else _SLOW * gap
+            approach = driven * prior.scale * math.exp(sighting.values[LOG_HEIGHT])
+            self.ride.add(detection.box, vehicles, gap, approach)
+        self.moving = self.ride.rides or self._keeps_its_distance(prior, step)
         self.placement = Placement.estimate(self.filter, prior, camera, self.moving)
         self.last, self.hits = sighting, self.hits + 1
         self._largest = max(self._largest, 0.0 if sighting.cut else sighting.pixels)
@@ -99,7 +106,7 @@ class Element:
             and self._seen_for >= parameters.confirm_after
             and self._largest >= parameters.min_sign_size
             and (self.moving or not self.ride.suspected)
-            and bool(self.labels.narrowest_set(parameters.min_confidence)[0])
+            and self._verdict(parameters)[1] >= parameters.min_confidence
         )
 
     def has_expired(self, parameters: TrackerParameters, step: Step) -> bool:
@@ -121,11 +128,13 @@ class Element:
         )
 
     def track(self, parameters: TrackerParameters, plates: tuple[Plate, ...]) -> Track | None:
-        """None before confirmation, and while a closer look rejects the sign."""
+        """None before confirmation, and soon after a closer look has rejected the sign."""
         if self.id is None:
             return None
         label, score = self._light_state() if self.kind == "light" else self._verdict(parameters)
-        if self.kind == "sign" and not score:
+        if score:
+            self._accepted_at = self.age
+        elif self.age - self._accepted_at > _RETRACTION:
             return None
         return Track(
             self.id,
@@ -150,7 +159,7 @@ class Element:
         return self.last.detection.label, min(self.last.detection.score, 1.0)
 
     def _verdict(self, parameters: TrackerParameters) -> tuple[str, float]:
-        label, mass = self.labels.best()
+        label, mass = self.labels.label, self.labels.belief
         needed = parameters.min_confidence - (_LABEL_HYSTERESIS if label == self._label else 0.0)
         if label != UNKNOWN and mass >= needed:
             self._label = label
@@ -161,7 +170,7 @@ class Element:
     def _keeps_its_distance(self, prior: SizePrior, step: Step) -> bool:
         """True if it looms so slowly that, standing still, it would be far too large."""
         shift, precision = self.filter.scale_likelihood()
-        if precision <= 0 or self._seen_for < 0.5 or not (self.moving or step.speed > 4.0):
+        if precision <= 0 or self._seen_for < 0.5 or not (self.moving or step.speed > _SLOW):
             return False
         largest_plausible_scale = shift / precision + 4 / math.sqrt(precision)
         return largest_plausible_scale < 1 / (2.5 * max(prior.heights))

@@ -2,13 +2,15 @@
 
 import math
 from collections import defaultdict
+from functools import lru_cache
 
+from tsr_common.catalogue import lookup
 from tsr_common.records import UNKNOWN, Detection, LabelMass
 
 Masses = dict[frozenset[str], float]
 
 _MEMORY = 1.5  # s of sightings, so that an LED sign may change
-_MAX_SETS = 6
+_MAX_SETS, _KEPT_SETS = 6, 16
 _MIN_MASS = 0.005
 _FULL_SIZE = 48.0  # px from which a closer view is no better
 _CUT_WEIGHT = 0.05
@@ -44,6 +46,7 @@ class LabelFusion:
         self._sums: Masses = {}
         self._weight = 0.0
         self.masses: Masses = {}
+        self.label, self.belief = UNKNOWN, 0.0  # the belief is in the label or a variant of it
 
     def add(self, masses: Masses, pixels: float, cut: bool, seconds: float) -> None:
         weight = min(pixels / _FULL_SIZE, 1.0) ** 3 * (_CUT_WEIGHT if cut else 1.0)
@@ -52,15 +55,10 @@ class LabelFusion:
         for labels, mass in masses.items():
             sums[labels] += weight * mass
         self._weight = kept * self._weight + weight
-        self._sums = _strongest(sums, _MIN_MASS * self._weight)
+        self._sums = _strongest(sums, _KEPT_SETS, _MIN_MASS * self._weight)
         mean = {labels: value / self._weight for labels, value in self._sums.items()}
-        self.masses = _combined_with_itself(mean)
-
-    def best(self) -> tuple[str, float]:
-        """The single label with the most mass."""
-        singles = [(mass, *labels) for labels, mass in self.masses.items() if len(labels) == 1]
-        mass, label = max(singles, default=(0.0, UNKNOWN))
-        return label, mass
+        self.masses = _combined_with_itself(_strongest(mean, _MAX_SETS, 0.0))
+        self.label, self.belief = _best_label(self.masses)
 
     def narrowest_set(self, confidence: float) -> tuple[frozenset[str], float]:
         """The smallest set of known labels that is believed this much; empty if there is none."""
@@ -71,8 +69,25 @@ class LabelFusion:
         return frozenset(), 0.0
 
 
-def _strongest(masses: Masses, floor: float) -> Masses:
-    ranked = sorted(masses.items(), key=lambda item: -item[1])[:_MAX_SETS]
+def _best_label(masses: Masses) -> tuple[str, float]:
+    """Variants of one sign, such as with a small arrow, must not lose by splitting their vote."""
+    families: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    for labels, mass in masses.items():
+        if family := _common_family(labels):
+            for label in sorted(labels):
+                families[family][label] += mass / len(labels)
+    best = max(families.values(), key=lambda shares: sum(shares.values()), default={UNKNOWN: 0.0})
+    return max(best, key=best.__getitem__), sum(best.values())
+
+
+@lru_cache(maxsize=4096)
+def _common_family(labels: frozenset[str]) -> str:
+    families = {sign.family if (sign := lookup(label)) else label for label in labels}
+    return families.pop() if len(families) == 1 else ""
+
+
+def _strongest(masses: Masses, count: int, floor: float) -> Masses:
+    ranked = sorted(masses.items(), key=lambda item: -item[1])[:count]
     return {labels: mass for labels, mass in ranked if mass >= floor}
 
 
@@ -85,4 +100,6 @@ def _combined_with_itself(masses: Masses) -> Masses:
             if second is not first and (common := first & second):
                 combined[common] += a * b
     total = sum(combined.values()) + ignorance**2
-    return _strongest({labels: mass / total for labels, mass in combined.items()}, _MIN_MASS)
+    return _strongest(
+        {labels: mass / total for labels, mass in combined.items()}, _MAX_SETS, _MIN_MASS
+    )

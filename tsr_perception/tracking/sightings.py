@@ -62,6 +62,15 @@ def is_usable(detection: Detection, width: int, height: int) -> bool:
     return in_image and min(x2 - x1, y2 - y1) >= _MIN_SIDE and 0 < detection.score < math.inf
 
 
+def is_cut(box: Box, width: int, height: int) -> bool:
+    return any(_cut_sides(box, width, height))
+
+
+def _cut_sides(box: Box, width: int, height: int) -> tuple[bool, bool, bool, bool]:
+    x1, y1, x2, y2 = box
+    return x1 < _BORDER, y1 < _BORDER, x2 > width - _BORDER, y2 > height - _BORDER
+
+
 def sightings_of(frame: DetectionArray, camera: Camera) -> list[Sighting]:
     found = [
         (index, detection)
@@ -89,8 +98,7 @@ def _complete(detection: Detection, camera: Camera) -> tuple[Box, bool]:
     x1, y1, x2, y2 = detection.box
     aspect = size_prior(detection.kind, detection.label).aspect
     width, height = max(x2 - x1, (y2 - y1) / aspect), max(y2 - y1, (x2 - x1) * aspect)
-    left, right = x1 < _BORDER, x2 > camera.width - _BORDER
-    top, bottom = y1 < _BORDER, y2 > camera.height - _BORDER
+    left, top, right, bottom = _cut_sides(detection.box, camera.width, camera.height)
     box = (
         x2 - width if left else x1,
         y2 - height if top else y1,

@@ -33,7 +33,11 @@ class TrackerStage(Stage):
     on_twist = on_fix = on_odom
 
     def reset(self) -> None:
+        self.close()
         self._tracker = Tracker()
+
+    def close(self) -> None:
+        self._tracker.plates.close()
 
     def health(self) -> Health:
         tracker = self._tracker

@@ -12,6 +12,7 @@ from tsr_perception.tracking.element import Element
 from tsr_perception.tracking.filter import Step
 from tsr_perception.tracking.labels import conflict
 from tsr_perception.tracking.parameters import TrackerParameters
+from tsr_perception.tracking.plates import PlateBook
 from tsr_perception.tracking.sightings import View, is_usable, sightings_of
 
 MAX_DETECTIONS = 1000  # per frame
@@ -22,6 +23,7 @@ _MAX_GAP = 10.0  # s between frames, beyond which no track can be found again
 class Tracker:
     def __init__(self) -> None:
         self.ego = EgoEstimator()
+        self.plates = PlateBook()
         self.elements: list[Element] = []
         self.full = False  # the last frame had sightings that MAX_TRACKS left no room for
         self._stamp_ns: int | None = None
@@ -44,7 +46,12 @@ class Tracker:
             fixed = (each for each in self.elements if not each.ride.suspected and each.id)
             seen = (each.placement for each in fixed if not each.unseen_for)
             self.ego.learn_speed(seen, step.seconds)
-        tracks = (element.track(parameters, ()) for element in self.elements)
+        self.plates.update(frame, self.elements)
+        tracks = (
+            element.track(parameters, self.plates.plates_of(element, frame.stamp))
+            for element in self.elements
+            if element.id is not None
+        )
         return TrackArray(frame.stamp_ns, tuple(filter(None, tracks)), self.ego.state)
 
     def _seconds_until(self, frame: DetectionArray) -> float:

@@ -57,9 +57,10 @@ def random_approach(label: str, width: float, seed: int) -> Approach:
     )
 
 
-def range_errors(source: str, label: str, width: float, runs: int) -> dict[str, float]:
+def range_errors(source: str, label: str, width: float, runs: int) -> dict[str, Any]:
     """Over all frames in the range. One without a track counts as an infinite error."""
-    errors, size_alone = [], []
+    errors: list[float] = []
+    size_alone: list[float] = []
     for seed in range(runs):
         plan = replace(random_approach(label, width, seed), **SOURCES[source])
         for moment, answer in tracked(plan):
@@ -71,10 +72,16 @@ def range_errors(source: str, label: str, width: float, runs: int) -> dict[str, 
     return {
         "frames": len(errors),
         "tracked": float(np.isfinite(errors).mean()),
-        "median": float(np.median(errors)),
-        "p90": float(np.sort(errors)[int(0.9 * len(errors))]),
-        "median_size_alone": float(np.median(size_alone)),
+        "median": _quantile(errors, 0.5),
+        "p90": _quantile(errors, 0.9),
+        "median_size_alone": _quantile(size_alone, 0.5),
     }
+
+
+def _quantile(errors: list[float], share: float) -> float | None:
+    """None where it falls on a frame without a track."""
+    error = sorted(errors)[int(share * len(errors))] if errors else math.inf
+    return error if math.isfinite(error) else None
 
 
 def _errors_from_size_alone(plan: Approach, moment: Moment, truth: float) -> Iterator[float]:

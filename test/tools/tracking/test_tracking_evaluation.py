@@ -1,0 +1,52 @@
+import json
+from dataclasses import replace
+
+import pytest
+
+from tsr_common.records import Track
+from tsr_tools.evaluation.tracking import lane_accuracy, range_error
+from tsr_tools.evaluation.tracking.real_drives import Event, Followed, score
+
+BOX = (100.0, 100.0, 130.0, 130.0)
+
+
+@pytest.mark.parametrize("width", [0.42, 0.75])
+def test_range_target(width):
+    result = range_error.range_errors("odometry", "274-80", width, runs=10)
+    assert result["median"] <= 0.05 < result["median_size_alone"]
+
+
+def test_the_lane_measure_notices_wrong_lanes(monkeypatch):
+    def shifted(seed):
+        plan, truth = scene(seed)
+        return plan, {label: replace(each, lanes=(9,)) for label, each in truth.items()}
+
+    scene = lane_accuracy.random_scene
+    monkeypatch.setattr(lane_accuracy, "random_scene", shifted)
+    assert lane_accuracy.lane_accuracy("lanes, odometry", range(1))["all"]["share"] == 0
+
+
+@pytest.mark.slow
+def test_lane_target(tsr, tmp_path):
+    result = tsr("eval", "lanes", "--scenes", 4, "--out", tmp_path)
+    assert "simulated" in result.stdout
+    results = json.loads((tmp_path / "results.json").read_text())["sign_to_lane_simulated"]
+    assert results["lanes, odometry"]["all"]["share"] >= 0.99
+
+
+def test_tracks_are_scored_by_place_frame_and_class():
+    def followed(label, frame):
+        return Followed(Track(1, "sign", label, 0.9, (9, 0, 2)), {frame: BOX})
+
+    events = [
+        Event("sign", "274-70", 5, BOX, True, True),
+        Event("sign", "205", 50, BOX, True, True),
+    ]
+    result = score([followed("274-70", 6), followed("206", 50), followed("205", 30)], events)
+    assert result["missed"] == ["205"]
+    assert result["verdicts"] == {"right": 1, "wrong class": 1, "not listed": 1}
+
+
+def test_a_missing_data_folder_is_named(tsr, tmp_path):
+    result = tsr("eval", "tracking", "--data", tmp_path / "absent", "--out", tmp_path)
+    assert (result.returncode, "absent" in result.stderr) == (2, True)

@@ -1,0 +1,27 @@
+"""`tsr eval lanes`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tsr_tools.cli import command_app
+
+app = command_app()
+
+
+@app.command()
+def lanes(
+    data: Annotated[Path, typer.Option(help="Not read: all scenes are simulated.")] = Path(
+        "../shared/data"
+    ),
+    out: Annotated[Path, typer.Option(help="For results.json.")] = Path("out/eval/lanes"),
+    scenes: Annotated[int, typer.Option(min=1, help="Simulated scenes a row.")] = 100,
+) -> None:
+    """Measure sign-to-lane assignment in simulation."""
+    from tsr_tools.evaluation.tracking import report
+
+    out.mkdir(parents=True, exist_ok=True)
+    report.write_results({"sign_to_lane_simulated": report.lanes_report(scenes)}, out)
+    print(f"The results are in {out}", file=sys.stderr)

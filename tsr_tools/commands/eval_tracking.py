@@ -1,0 +1,35 @@
+"""`tsr eval tracking`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from tsr_tools.cli import command_app
+
+app = command_app()
+
+
+@app.command()
+def tracking(
+    data: Annotated[Path, typer.Option(help="The folder of data sets.")] = Path("../shared/data"),
+    out: Annotated[Path, typer.Option(help="For results.json and the tracks' pictures.")] = Path(
+        "out/eval/tracking"
+    ),
+    runs: Annotated[int, typer.Option(min=0, help="Simulated approaches a row; 0 skips.")] = 40,
+    drives: Annotated[bool, typer.Option(help="Track the real drives.")] = True,
+) -> None:
+    """Measure the range error in simulation, and the confirmed signs on real drives."""
+    from tsr_tools.datasets.kitti_drives import drive_folders
+    from tsr_tools.evaluation.tracking import report
+
+    folders = drive_folders(data) if drives else []
+    out.mkdir(parents=True, exist_ok=True)
+    results: dict[str, Any] = {}
+    if runs:
+        results["range_simulated"] = report.range_report(runs)
+    if folders:
+        results["real_drives"] = report.drives_report(folders, out)
+    report.write_results(results, out)
+    print(f"The results are in {out}", file=sys.stderr)

@@ -1,0 +1,150 @@
+"""Confirmed tracks on the real drives, against the signs listed in each `events.csv`."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import cv2
+import numpy as np
+
+from tsr_common.catalogue import label_matches
+from tsr_common.records import UNKNOWN, Box, Frame, Stamped, Track, TrackArray
+from tsr_perception.detection.boxes import iou
+from tsr_perception.detection.parameters import DetectorParameters
+from tsr_perception.detection.stage import DetectorStage
+from tsr_perception.tracking.parameters import TrackerParameters
+from tsr_perception.tracking.stage import TrackerStage
+from tsr_tools.datasets.kitti_drives import PackedDrive
+from tsr_tools.tables import read_table
+
+MOTION_TOPICS = {"odometry": ("odom", "fix"), "GPS": ("fix",), "none": ()}
+MIN_SIZE = 20  # px
+_MIN_OVERLAP = 0.3
+_MAX_FRAMES_APART = 3  # the labels' own tolerance
+_COLUMNS = ("kind", "code", "box_frame", "x1", "y1", "x2", "y2", "for_ego", "certain")
+_TILE = 128
+
+
+@dataclass(frozen=True)
+class Event:
+    kind: str
+    code: str
+    frame: int
+    box: Box
+    certain: bool
+    for_ego: bool
+
+    @property
+    def required(self) -> bool:
+        size = max(self.box[2] - self.box[0], self.box[3] - self.box[1])
+        return self.kind == "sign" and self.certain and self.for_ego and size >= MIN_SIZE
+
+
+@dataclass
+class Followed:
+    """A confirmed sign over a whole drive."""
+
+    last: Track
+    boxes: dict[int, Box] = field(default_factory=dict)  # by frame
+
+    def overlap(self, event: Event) -> float:
+        frame = min(self.boxes, key=lambda each: abs(each - event.frame))
+        if abs(frame - event.frame) > _MAX_FRAMES_APART:
+            return 0.0
+        return float(iou([self.boxes[frame]], [event.box])[0, 0])
+
+
+def read_events(folder: Path) -> list[Event]:
+    return [
+        Event(
+            row.text("kind"),
+            row.text("code"),
+            row.integer("box_frame"),
+            (row.number("x1"), row.number("y1"), row.number("x2"), row.number("y2")),
+            row.text("certain") == "yes",
+            row.text("for_ego") == "yes",
+        )
+        for row in read_table(folder / "events.csv", _COLUMNS)
+    ]
+
+
+def detected(folder: Path) -> Iterator[tuple[str, Stamped]]:
+    """The drive's records, with each image replaced by its detections."""
+    detector = DetectorStage(DetectorParameters())
+    with PackedDrive(folder) as drive:
+        for topic, record in drive:
+            if topic in detector.inputs:
+                yield from detector.handle(topic, record)
+            if topic != "image":
+                yield topic, record
+
+
+def follow(messages: Iterable[tuple[str, Stamped]], motion: str) -> list[Followed]:
+    stage = TrackerStage(TrackerParameters(rectified=True))
+    wanted = ("detections", "camera_info", "tf_static", *MOTION_TOPICS[motion])
+    answers = (out for t, record in messages if t in wanted for _, out in stage.handle(t, record))
+    signs: dict[int, Followed] = {}
+    for frame, answer in enumerate(answers):
+        assert isinstance(answer, TrackArray)
+        for track in answer.tracks:
+            if track.kind == "sign":
+                sign = signs.setdefault(track.id, Followed(track))
+                sign.last = track
+                if not (track.unseen_for and sign.boxes):
+                    sign.boxes[frame] = track.box
+    stage.close()
+    return list(signs.values())
+
+
+def score(signs: Sequence[Followed], events: Sequence[Event]) -> dict[str, Any]:
+    """Which required signs were found, and a verdict on each confirmed track."""
+    verdicts = [_verdict(sign, events) for sign in signs]
+    found = {event for verdict, event in verdicts if verdict == "right"}
+    required = [event for event in events if event.required]
+    return {
+        "required": len(required),
+        "missed": [event.code for event in required if event not in found],
+        "verdicts": dict(Counter(verdict for verdict, _ in verdicts)),
+        "tracks": [
+            {
+                "id": s.last.id,
+                "label": s.last.label,
+                "first_frame": min(s.boxes),
+                "verdict": verdict,
+            }
+            for s, (verdict, _) in zip(signs, verdicts, strict=True)
+        ],
+    }
+
+
+def _verdict(sign: Followed, events: Sequence[Event]) -> tuple[str, Event | None]:
+    event = max(events, key=sign.overlap, default=None)
+    if event is None or sign.overlap(event) < _MIN_OVERLAP:
+        return "not listed", None
+    if label_matches(sign.last.label, event.code):
+        return "right", event
+    if not event.certain or (sign.last.label == UNKNOWN and event.kind == "sign"):
+        return "undecided", event
+    return "wrong class" if event.kind == "sign" else "not listed", event
+
+
+def contact_sheet(folder: Path, signs: Sequence[Followed], verdicts: Sequence[str]) -> np.ndarray:
+    """The largest view of each confirmed sign, side by side."""
+    sheet = np.zeros((_TILE + 36, max(len(signs), 1) * _TILE, 3), np.uint8)
+    best = [max(s.boxes.items(), key=lambda item: item[1][3] - item[1][1]) for s in signs]
+    with PackedDrive(folder) as drive:
+        frames = (record for _, record in drive if isinstance(record, Frame))
+        for number, frame in enumerate(frames):
+            for place, (wanted, (x1, y1, x2, y2)) in enumerate(best):
+                if wanted == number:
+                    side, centre = round(2 * max(x2 - x1, y2 - y1)), ((x1 + x2) / 2, (y1 + y2) / 2)
+                    crop = cv2.getRectSubPix(frame.image, (side, side), centre)
+                    tile = sheet[:_TILE, place * _TILE : (place + 1) * _TILE]
+                    tile[:] = cv2.resize(crop, (_TILE, _TILE), interpolation=cv2.INTER_CUBIC)
+    for place, (sign, verdict) in enumerate(zip(signs, verdicts, strict=True)):
+        for line, text in enumerate((f"{sign.last.id}: {sign.last.label}", verdict)):
+            corner = (place * _TILE + 3, _TILE + 14 + 16 * line)
+            cv2.putText(sheet, text, corner, cv2.FONT_HERSHEY_SIMPLEX, 0.45, (255, 255, 255))
+    return sheet

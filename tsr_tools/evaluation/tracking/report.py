@@ -1,0 +1,86 @@
+"""The tables of `tsr eval tracking` and `tsr eval lanes`."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import cv2
+
+from tsr_tools.console import print_table, progress
+from tsr_tools.evaluation.tracking import lane_accuracy, range_error
+
+_VERDICTS = ("right", "undecided", "wrong class", "not listed")
+
+
+def range_report(runs: int) -> list[dict[str, Any]]:
+    cases = [(source, *size) for source in range_error.SOURCES for size in range_error.sign_sizes()]
+    rows: list[dict[str, Any]] = [
+        {"motion": source, "label": label, "width": width}
+        | range_error.range_errors(source, label, width, runs)
+        for source, label, width in progress(cases, "Simulating approaches", len(cases))
+    ]
+    shares = ("tracked", "median", "p90", "median_size_alone")
+    print_table(
+        f"Range error at 12-30 m, simulated, {runs} approaches a row",
+        ("motion", "sign", "width m", "tracked", "median", "90th pct", "size alone"),
+        ([r["motion"], r["label"], r["width"], *(_percent(r[k]) for k in shares)] for r in rows),
+    )
+    return rows
+
+
+def drives_report(folders: Sequence[Path], out: Path) -> list[dict[str, Any]]:
+    from tsr_tools.evaluation.tracking import real_drives  # loads the networks' runtime
+
+    rows: list[dict[str, Any]] = []
+    for folder in progress(folders, "Tracking the real drives", len(folders)):
+        events, messages = real_drives.read_events(folder), list(real_drives.detected(folder))
+        for motion in real_drives.MOTION_TOPICS:
+            signs = real_drives.follow(messages, motion)
+            rows.append({"drive": folder.name, "motion": motion} | real_drives.score(signs, events))
+            if motion == "odometry" and signs:
+                verdicts = [track["verdict"] for track in rows[-1]["tracks"]]
+                sheet = real_drives.contact_sheet(folder, signs, verdicts)
+                (out / f"{folder.name}.jpg").write_bytes(cv2.imencode(".jpg", sheet)[1].tobytes())
+    print_table(
+        "Real drives: required signs, and all confirmed sign tracks",
+        ("drive", "motion", "found", "missed", *_VERDICTS),
+        (
+            [
+                row["drive"].removeprefix("kitti_"),
+                row["motion"],
+                f"{row['required'] - len(row['missed'])}/{row['required']}",
+                " ".join(row["missed"]),
+                *(row["verdicts"].get(verdict, 0) for verdict in _VERDICTS),
+            ]
+            for row in rows
+        ),
+    )
+    return rows
+
+
+def lanes_report(scenes: int) -> dict[str, Any]:
+    conditions = list(lane_accuracy.CONDITIONS)
+    results = {
+        condition: lane_accuracy.lane_accuracy(condition, range(scenes))
+        for condition in progress(conditions, "Simulating gantries", len(conditions))
+    }
+    columns = ("all", *lane_accuracy.GROUPS, "when passed")
+    print_table(
+        f"Right assignments within 60 m, simulated, {scenes} scenes a row",
+        ("inputs", "count", *columns),
+        (
+            [name, row["all"]["count"]]
+            + [_percent(row[key]["share"]) if key in row else "" for key in columns]
+            for name, row in results.items()
+        ),
+    )
+    return results
+
+
+def write_results(results: dict[str, Any], out: Path) -> None:
+    (out / "results.json").write_text(json.dumps(results, indent=2) + "\n", encoding="utf-8")
+
+
+def _percent(share: float | None) -> str:
+    return "no track" if share is None else f"{100 * share:.1f} %"
