@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tsr_common.catalogue import SignType, lookup
 from tsr_common.records import LaneAssignment, LaneAssignmentArray, Track
@@ -12,6 +12,7 @@ MAX_PENDING = 64
 _FARTHEST = 300.0  # m
 _JUST_BEHIND = 15.0  # m: a sign first confirmed this far behind still counts
 _SAME_SIGN = (8.0, 1.5, 0.4)  # m ahead, aside and in height
+_GLIMPSE_FRAMES, _GLIMPSE_RANGE = 3, 20.0
 _TURNED_AWAY = math.radians(45)
 _BESIDE_A_CORNER = 9.0  # m: after turning away, a sign further aside was never reached
 
@@ -26,7 +27,9 @@ class Sighting:
     point: tuple[float, float]  # in the journey's frame
     heading: float  # of the car, when it last saw the sign
     ahead: float
+    seen: int  # frames, since it was confirmed
     tracked: bool = True
+    again: bool = False
 
     def addresses(self, lane: int) -> bool:
         return self.lanes is None or lane in self.lanes
@@ -36,7 +39,7 @@ class Approach:
     def __init__(self, effects: Collection[str]) -> None:
         self._effects = effects
         self._pending: list[Sighting] = []
-        self._passed: set[int] = set()
+        self._passed: dict[int, Sighting] = {}
 
     def upcoming(self, lane: int) -> list[Sighting]:
         """The signs ahead for this lane, nearest first."""
@@ -45,14 +48,20 @@ class Approach:
     def observe(self, frame: LaneAssignmentArray, journey: Journey) -> None:
         known = {s.track.id: s for s in self._pending if s.tracked}
         self.lose_tracks()
-        self._passed &= {assignment.track.id for assignment in frame.assignments}
+        ids = {assignment.track.id for assignment in frame.assignments}
+        self._passed = {key: sighting for key, sighting in self._passed.items() if key in ids}
         for assignment in frame.assignments:
             track = assignment.track
             if track.position[0] > _JUST_BEHIND:
-                self._passed.discard(track.id)  # a restarted tracker gave the id to another sign
-            if track.kind == "sign" and track.id not in self._passed:
+                self._passed.pop(track.id, None)  # a restarted tracker has used the id again
+            passed = self._passed.get(track.id)
+            if passed and passed.track.plates != track.plates and track.position[0] <= 0:
+                # Its plate was read only now, so it is passed once more.
+                self._pending.append(replace(passed, track=track, tracked=False, again=True))
+            elif track.kind == "sign" and not passed:
                 self._follow(assignment, known.get(track.id), frame, journey)
-        del self._pending[:-MAX_PENDING]
+        dropped = {id(s) for s in known.values() if _was_a_glimpse(s)}
+        self._pending = [s for s in self._pending if id(s) not in dropped][-MAX_PENDING:]
 
     def lose_tracks(self) -> None:
         """The signs stay pending, and are passed by dead reckoning."""
@@ -68,7 +77,7 @@ class Approach:
             if sighting.ahead > 0:
                 pending.append(sighting)
                 continue
-            self._passed.add(sighting.track.id)
+            self._passed[sighting.track.id] = sighting
             turned = abs(journey.heading - sighting.heading) > _TURNED_AWAY
             if not (turned and abs(aside) > _BESIDE_A_CORNER):
                 passed.append(sighting)
@@ -97,12 +106,23 @@ class Approach:
                 return
             self._pending = [s for s in self._pending if not _is_found_again(s, track, journey)]
         # Lanes are judged while the sign is in view; beside the car they are guesswork.
-        if earlier and track.unseen_for > 0:
+        # Without lanes, though, only the car's path shows which overhead sign it passes under.
+        if earlier and track.unseen_for > 0 and not _is_over_unknown_lane(assignment, earlier):
             lanes, heading = earlier.lanes, earlier.heading
         else:
             lanes, heading = _lanes_of(assignment, frame, journey.lane), journey.heading
         point = journey.to_world(ahead, aside)
-        self._pending.append(Sighting(track, sign, lanes, point, heading, ahead))
+        seen = (earlier.seen if earlier else 0) + (track.unseen_for == 0)
+        self._pending.append(Sighting(track, sign, lanes, point, heading, ahead, seen))
+
+
+def _is_over_unknown_lane(assignment: LaneAssignment, earlier: Sighting) -> bool:
+    return assignment.placement == "overhead" and not assignment.lanes and not earlier.lanes
+
+
+def _was_a_glimpse(sighting: Sighting) -> bool:
+    """The tracker has dropped it far ahead, after a few frames: most likely no sign at all."""
+    return sighting.seen <= _GLIMPSE_FRAMES and sighting.ahead > _GLIMPSE_RANGE
 
 
 def _is_found_again(lost: Sighting, track: Track, journey: Journey) -> bool:

@@ -90,6 +90,8 @@ class Fusion:
         else:
             self._approach.lose_tracks()
         for sighting in self._approach.take_passed(journey):
+            if sighting.again:
+                self._signed.withdraw(sighting.track.id)
             self._signed.pass_sign(self._posting(sighting, inputs), journey.odometer)
 
     def _posting(self, sighting: Sighting, inputs: Inputs) -> Posting:

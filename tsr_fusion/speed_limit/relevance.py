@@ -1,7 +1,7 @@
 """Whether a sign holds under its plates: the evidence for plates.mln."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from tsr_common.conditions import holds_at
@@ -9,7 +9,7 @@ from tsr_common.logic import GroundAtom, Network
 from tsr_common.records import Plate, Weather
 from tsr_fusion.speed_limit.parameters import SpeedLimitParameters
 
-MAX_PLATES = 4  # under one sign; the StVO's administrative rules allow two
+MAX_PLATES = 4  # conditions under one sign
 _MEDIUM_SCORE, _HIGH_SCORE = 0.35, 0.7
 _UNCONDITIONAL = ("distance", "length", "note")
 
@@ -21,8 +21,16 @@ class Moment:
 
 
 def conditions_of(plates: Sequence[Plate]) -> tuple[Plate, ...]:
-    """The plates that can keep a sign from holding."""
-    return tuple(plate for plate in plates if plate.meaning not in _UNCONDITIONAL)[:MAX_PLATES]
+    """What can keep a sign from holding. A plate such as "lorries 22-6 h" gives two conditions."""
+    conditions = []
+    for plate in plates:
+        if plate.meaning not in _UNCONDITIONAL:
+            conditions.append(plate)
+        if plate.meaning == "vehicles" and plate.value:
+            conditions.append(replace(plate, meaning="weight"))
+        if plate.meaning != "time" and plate.hours:
+            conditions.append(replace(plate, meaning="time"))
+    return tuple(conditions[:MAX_PLATES])
 
 
 class PlateRelevance:

@@ -50,6 +50,10 @@ class SignedState:
         else:
             self.apply(replace(posting, start=min(posting.start, odometer)))
 
+    def withdraw(self, track: int) -> None:
+        self.stretch = tuple(posting for posting in self.stretch if posting.track != track)
+        self.announced = tuple(posting for posting in self.announced if posting.track != track)
+
     def apply(self, posting: Posting) -> None:
         rule = self.rules.signs[posting.sign.effect]
         if rule.warns:

@@ -33,6 +33,9 @@ HEAVY = Plate("1053-33", "weight", value=7.5)
         ([Plate("1024-12", "except", vehicles=("truck",))], "dry", {}, True),
         ([HEAVY], "dry", {"vehicle": "truck"}, True),
         ([HEAVY], "dry", {"vehicle": "truck", "weight": 7.5}, False),
+        ([replace(TRUCKS, value=7.5)], "dry", {"vehicle": "truck", "weight": 5}, False),
+        ([replace(TRUCKS, hours="22:00-06:00")], "dry", {"vehicle": "truck"}, False),
+        ([replace(TRUCKS, hours="06:00-22:00")], "dry", {"vehicle": "truck"}, True),
         ([NIGHTS], "dry", {}, False),
         ([WEEKDAYS], "dry", {}, True),
         ([NIGHTS, WEEKDAYS], "dry", {}, True),
@@ -61,6 +64,16 @@ def test_a_timed_limit_starts_while_driving():
     drive = Drive(motorway(), start="2024-07-01T21:59:50+02:00")
     assert drive.past("274-100", plates=(NIGHTS,)).state == "unlimited"
     assert drive.go(200).kmh == 100
+
+
+def test_a_plate_that_is_read_only_beside_the_car():
+    drive = Drive()
+    drive.past("274-120")
+    drive.go(100)
+    assert drive.sign("274-80", plates=(Plate("unknown", "unreadable"),)).go(35).kmh == 80
+    track, *place = drive.signs[0]
+    drive.signs[0] = (replace(track, plates=(NIGHTS,)), *place)
+    assert drive.go(2).kmh == 120
 
 
 def test_an_unread_plate_lowers_the_belief():

@@ -146,6 +146,13 @@ def test_a_sign_whose_track_is_lost_is_still_passed(motion):
     assert drive.go(30).kmh == 70
 
 
+def test_a_glimpse_that_the_tracker_drops_is_no_sign():
+    drive = Drive().sign("274-70", ahead=60)
+    drive.go(10)
+    drive.signs.clear()
+    assert drive.go(100).state == "unknown"
+
+
 def test_a_sign_first_confirmed_beside_the_car():
     assert Drive().sign("274-70", ahead=2).go(5).kmh == 70
 
