@@ -1,0 +1,1 @@
+"""Training of the weather network and of the road works weights."""
