@@ -15,7 +15,7 @@ EVERY_STAGE = "/**"
 PRESETS = ("low_power",)
 # Taken by the runners and by rclpy, not by a stage.
 RUNNER_PARAMETERS = ("enabled", "use_sim_time", "start_type_description_service", "format_version")
-_PATH_PARAMETERS = ("map", "calibration", "junctions", "model")
+_PATH_PARAMETERS = ("map", "calibration", "junctions", "model", "rules")
 
 
 class Configuration:

@@ -1,5 +1,6 @@
 """The demo's sensors and map, as the files that a user would have."""
 
+import shutil
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
@@ -9,6 +10,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from tsr_common.camera import Calibration, Camera, write_calibration
+from tsr_common.errors import InputError
 from tsr_common.geodesy import LocalPlane
 from tsr_common.records import Fix, Frame, LaneArray, Stamped, Twist, to_nanoseconds
 from tsr_tools.bag_writer import BagWriter
@@ -18,6 +20,7 @@ from tsr_tools.simulator.render import Renderer, Road
 
 START_NS = 1_750_000_000 * 10**9
 _ORIGIN = LocalPlane(49.0, 8.5)
+_GENERATOR = "tsr demo"
 _GPS_SIGMA = 1.0
 _FIX_RATE = 5.0
 _FIELD_OF_VIEW = 60.0
@@ -69,14 +72,20 @@ class DemoDrive:
             image = renderer.render(road, along, pose, things)
             yield [*messages, ("image/compressed", Frame(stamp, image))]
 
-    def write(self, folder: Path) -> "DriveFiles":
-        files = DriveFiles(folder / "drive", folder / "map.osm", folder / "calibration.yaml")
+    def write(
+        self, folder: Path, frames: Iterator[list[tuple[str, Stamped]]] | None = None
+    ) -> "DriveFiles":
+        """Write the bag, from `frames` if given, and the map and calibration."""
+        files = DriveFiles(folder / "demo_drive", folder / "map.osm", folder / "calibration.yaml")
+        _clear(folder, files)
+        _write_map(files.map, scenario.build_road())
         with BagWriter(files.bag) as bag:
-            for messages in progress(self.frames(), "Rendering the drive", self.frame_count):
+            for messages in progress(
+                frames or self.frames(), "Rendering the drive", self.frame_count
+            ):
                 for topic, record in messages:
                     bag.write(topic, record)
         write_calibration(files.calibration, Calibration(self.camera.info(), self.camera.mount))
-        _write_map(files.map, scenario.build_road())
         return files
 
 
@@ -87,8 +96,17 @@ class DriveFiles:
     calibration: Path
 
 
+def _clear(folder: Path, files: DriveFiles) -> None:
+    """Make room for a new drive, but only by deleting what an earlier demo generated."""
+    folder.mkdir(parents=True, exist_ok=True)
+    ours = files.map.is_file() and _GENERATOR.encode() in files.map.read_bytes()[:200]
+    if any(folder.iterdir()) and not ours:
+        raise InputError(f"{folder}: holds files that are not the demo's; choose another --out")
+    shutil.rmtree(files.bag, ignore_errors=True)
+
+
 def _write_map(path: Path, road: Road) -> None:
-    root = ElementTree.Element("osm", version="0.6", generator="tsr demo")
+    root = ElementTree.Element("osm", version="0.6", generator=_GENERATOR)
     nodes: dict[tuple[float, float], str] = {}
     way_ids = count(1)
 

@@ -62,7 +62,8 @@ def frame_line(frame: Frame, latest: Mapping[str, Any]) -> dict[str, Any]:
         },
     }
     if scene and scene.ego.source in ("odometry", "gps"):
-        line["odometer"] = _rounded(scene.ego.odometer, 2)
+        ego = scene.ego
+        line["ego"] = {"speed": _rounded(ego.speed, 2), "odometer": _rounded(ego.odometer, 2)}
     if (match := latest.get("map_match")) and match.candidates:
         road = match.candidates[0]
         line["road"] = {"way_id": int(road.way_id), "highway": road.highway, "area": road.area}

@@ -12,7 +12,7 @@ from typing import Any
 import cv2
 
 from tsr_common.errors import InputError
-from tsr_common.records import Frame
+from tsr_common.records import Stamped
 from tsr_tools.configuration import Configuration
 from tsr_tools.offline import output_bag
 from tsr_tools.offline.job import Job, Outcome, Status
@@ -27,11 +27,15 @@ from tsr_tools.wiring import STAGE_NAMES
 
 # Wraps the stream of messages, given the number of frames in it, as a progress bar does.
 Watcher = Callable[[Iterable[Message], int | None], Iterable[Message]]
+# Hears every output.
+Listener = Callable[[Stamped], None]
 
 _log = logging.getLogger(__name__)
 
 
-def run_job(job: Job, watch: Watcher = lambda messages, _: messages) -> Outcome:
+def run_job(
+    job: Job, watch: Watcher = lambda messages, _: messages, listen: Listener | None = None
+) -> Outcome:
     """Raises InputError before anything is written. Later failures keep the partial results."""
     cv2.setNumThreads(1)  # whole frames run side by side instead
     configuration = Configuration.load(job.config, job.overrides)
@@ -41,9 +45,10 @@ def run_job(job: Job, watch: Watcher = lambda messages, _: messages) -> Outcome:
         recording = stack.enter_context(open_recording(job.recording, options))
         configuration = configuration.with_defaults(_defaults(job, recording))
         pipeline = stack.enter_context(Pipeline(configuration, _stages(configuration, recording)))
-        window = stack.enter_context(closing(Window())) if job.show else None
-        folder = stack.enter_context(ResultsFolder(job))
         stop = stack.enter_context(_stop_requests())
+        if job.show:
+            listen = stack.enter_context(closing(Window(on_quit=stop.set))).show
+        folder = stack.enter_context(ResultsFolder(job))
         display: Any = configuration.parameters("visualizer")
         results = Results(folder.path, pipeline, display.base_frame, job.video)
         threads = 1 if recording.live else job.threads
@@ -53,7 +58,7 @@ def run_job(job: Job, watch: Watcher = lambda messages, _: messages) -> Outcome:
                 closing(results),
                 closing(with_lookahead(recording, pipeline, threads)) as messages,
             ):
-                _play(watch(messages, recording.frame_count), pipeline, results, window, stop)
+                _play(watch(messages, recording.frame_count), pipeline, results, listen, stop)
         except (InputError, OSError) as failure:
             error = _explain(failure, folder)
         seconds = time.perf_counter() - start
@@ -89,15 +94,15 @@ def _play(
     messages: Iterable[Message],
     pipeline: Pipeline,
     results: Results,
-    window: Window | None,
+    listen: Listener | None,
     stop: threading.Event,
 ) -> None:
     for topic, record in messages:
         for source, outputs in pipeline.steps(topic, record):
             results.add(source, outputs)
-            for _, output in outputs if window else ():
-                if window and isinstance(output, Frame) and not window.show(output):
-                    stop.set()
+            if listen:
+                for _, output in outputs:
+                    listen(output)
         if stop.is_set():
             return
 

@@ -1,0 +1,1 @@
+"""`tsr bench`: speed, latency and memory."""

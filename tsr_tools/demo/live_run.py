@@ -1,0 +1,72 @@
+"""The demo through real nodes. Its results hold what came back over DDS."""
+
+import sys
+from collections import defaultdict
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from tsr_common.records import Frame, Stamped
+from tsr_tools.bag_writer import BagWriter
+from tsr_tools.configuration import Configuration
+from tsr_tools.live.packets import read_packets
+from tsr_tools.live.system import RESULT_TOPICS, live_system
+from tsr_tools.offline.frame_log import FrameLog
+from tsr_tools.offline.job import Job
+from tsr_tools.offline.results_folder import ResultsFolder
+from tsr_tools.recordings import open_recording
+from tsr_tools.report.page import write_report
+from tsr_tools.report.summary import DriveSummary
+
+_LAST_ANSWERS_SECONDS = 1.0
+
+Answers = dict[int, list[tuple[str, Stamped]]]
+
+
+def run_live(job: Job, narrate: Callable[[Stamped], None], rviz: bool) -> Path:
+    """Returns the results folder."""
+    answers: Answers = defaultdict(list)
+    arguments = {**job.overrides, "use_sim_time": "true", "rviz": str(rviz)}
+    listen = (*RESULT_TOPICS, "markers")
+    print("Starting the nodes of launch/tsr.launch.xml", file=sys.stderr)
+    with ResultsFolder(job) as folder:
+        with (
+            live_system(job.out / "logs", listen, **arguments) as (_, player),
+            BagWriter(folder.path / "bag") as bag,
+        ):
+
+            def keep(topic: str, data: bytes) -> None:
+                if player.sent_at:
+                    bag.write_serialized(topic, data, next(reversed(player.sent_at)))
+                if topic in RESULT_TOPICS:
+                    record = player.record(topic, data)
+                    answers[record.stamp_ns].append((topic, record))
+                    narrate(record)
+
+            player.on_message = keep
+            print("Playing the drive through DDS", file=sys.stderr)
+            player.play(read_packets(job.recording))
+            player.wait(_LAST_ANSWERS_SECONDS)
+            sent, processed = len(player.sent_at), len(player.received["detections"])
+        print(f"The nodes processed {processed} of {sent} frames", file=sys.stderr)
+        _write_results(job, folder.path, answers)
+        folder.conclude("finished", frames=sent)
+    return folder.path
+
+
+def _write_results(job: Job, folder: Path, answers: Answers) -> None:
+    summary = DriveSummary()
+    latest: dict[str, Any] = {}
+    with (
+        open_recording(job.recording, job.options) as recording,
+        closing(FrameLog(folder / "frames.jsonl")) as log,
+    ):
+        for topic, record in recording:
+            outputs = answers[record.stamp_ns] if isinstance(record, Frame) else []
+            summary.add((topic, record), outputs)
+            latest.update(outputs)
+            if isinstance(record, Frame):
+                log.write(record, latest)
+    configuration = Configuration.load(job.config, job.overrides)
+    write_report(folder / "report.html", summary, job.recording.name, configuration)

@@ -1,0 +1,1 @@
+"""Real nodes from the launch files, for the demo, benchmarks and tests."""
