@@ -73,6 +73,7 @@ class _Followed:
     phases: PhaseFilter
     assignment: LaneAssignment
     seen_at: float
+    odometer: float = 0.0  # when the tracker last gave its position
 
 
 class HeadMemory:
@@ -97,7 +98,7 @@ class HeadMemory:
             if track.sighting and track.id not in self._followed:
                 self._followed[track.id] = _Followed(PhaseFilter(self._model), assignment, 0.0)
             if followed := self._followed.get(track.id):
-                followed.assignment = assignment
+                followed.assignment, followed.odometer = assignment, frame.ego.odometer
                 if track.sighting:
                     followed.seen_at = frame.stamp
                     followed.phases.observe(frame.stamp, track.sighting)
@@ -108,11 +109,15 @@ class HeadMemory:
 
     def view(self, frame: LaneAssignmentArray, timeout: float, max_distance: float) -> View:
         """The heads that could govern a car."""
-        heads = [
-            _head(each, frame, timeout)
-            for each in self._followed.values()
-            if _for_vehicles(each) and 0 < each.assignment.track.position[0] <= max_distance
-        ]
+        heads = [_head(each, frame, timeout) for each in self._followed.values() if _counts(each)]
+        heads = [head for head in heads if 0 < head.distance <= max_distance]
+        # A head that the tracker lost and found again has two ids, and must not rival itself.
+        tracked = {each.track.id for each in frame.assignments}
+        present = [head for head in heads if head.track in tracked]
+        for lost in [head for head in heads if head.track not in tracked]:
+            if any(_same_place(lost, head) for head in present):
+                heads.remove(lost)
+                del self._followed[lost.track]
         heads.sort(key=lambda head: (head.state == "unknown", head.remoteness))
         heads = sorted(heads[:MAX_HEADS], key=lambda head: -head.lateral)
         return View(tuple(heads), self._differing(heads, frame.stamp))
@@ -133,7 +138,13 @@ class HeadMemory:
         return frozenset(self._differences)
 
 
-def _for_vehicles(followed: _Followed) -> bool:
+def _same_place(a: Head, b: Head) -> bool:
+    beside = max(abs(a.lateral - b.lateral), abs(a.height - b.height))
+    return beside < 1.5 and abs(a.distance - b.distance) < 3 + 0.3 * b.distance
+
+
+def _counts(followed: _Followed) -> bool:
+    """True for a standing signal for vehicles."""
     track, phases = followed.assignment.track, followed.phases
     was_lit = bool(phases.shown - {"off", "unknown"})
     is_signal = phases.signal_type != "background" and was_lit
@@ -150,7 +161,7 @@ def _head(followed: _Followed, frame: LaneAssignmentArray, timeout: float) -> He
         track=assignment.track.id,
         state=phases.state_at(frame.stamp, timeout),
         confidence=phases.confidence,
-        distance=x,
+        distance=x - max(0.0, frame.ego.odometer - followed.odometer),
         lateral=y - _path_at(frame, x),
         height=z,
         symbol=assignment.track.symbol,

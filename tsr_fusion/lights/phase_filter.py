@@ -15,6 +15,7 @@ VOTE_SECONDS = 0.1
 FLICKER_SECONDS = 0.32
 MIN_SIGNAL = 0.9  # probability of being a signal, to be accepted; rejected again below a half
 MIN_GREEN = 0.9  # probability needed to turn green; any other state needs a half
+MIN_GREEN_SIGHTINGS = 2  # after red+amber, the model alone would believe a single frame
 MIN_FLASHER = 0.8
 _OFF, _OTHER = OBSERVATIONS.index("off"), OBSERVATIONS.index("other")
 
@@ -36,6 +37,7 @@ class PhaseFilter:
         self._belief = model.start
         self._updated_at: float | None = None
         self._seen_at: dict[str, float] = {}  # by what was seen
+        self._greens = 0  # sightings in a row
         self.signal_type: SignalType = "background"
         self.confidence = 0.0
         self.shown: set[LightState] = set()  # every state decoded so far
@@ -46,6 +48,7 @@ class PhaseFilter:
         seen = int(shares.argmax())
         if seen == _OFF and stamp - self._lit_at <= FLICKER_SECONDS:
             return
+        self._greens = self._greens + 1 if OBSERVATIONS[seen] == "green" else 0
         if seen != _OTHER:
             self._seen_at[OBSERVATIONS[seen]] = stamp
         elapsed = VOTE_SECONDS if self._updated_at is None else stamp - self._updated_at
@@ -82,7 +85,8 @@ class PhaseFilter:
             del types["flashing_amber"]
         self.signal_type = max(types, key=types.__getitem__)
         best = max(states, key=states.__getitem__)
-        if states[best] >= (MIN_GREEN if best == "green" else 0.5):
+        sure_of_green = states["green"] >= MIN_GREEN and self._greens >= MIN_GREEN_SIGHTINGS
+        if sure_of_green or (best != "green" and states[best] >= 0.5):
             self._state = best
         elif self._state == "green" and states["green"] < 0.5:
             self._state = max(("amber", "red", "off"), key=states.__getitem__)

@@ -13,12 +13,12 @@ from tsr_common.logic import GroundAtom, Network
 from tsr_common.logic.exact import MAX_ATOMS
 from tsr_common.records import LightState, Turn
 from tsr_fusion.lights.heads import Head, View
-from tsr_fusion.lights.junctions import Approach, MapLight
+from tsr_fusion.lights.junctions import Approach, Direction, MapLight
 
 MAX_MATCHED_HEADS = 6
 SAMPLES = 100  # only where there are too many worlds to list
 _STATES: tuple[LightState, ...] = ("red", "red_amber", "amber", "green", "off")
-_ARROWS = ("left", "straight", "right")
+_ARROWS: tuple[Direction, ...] = ("left", "straight", "right")
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Relevance:
 
     def without_map(self, situation: Situation) -> Verdict:
         view = situation.view
-        evidence = [
+        evidence: list[GroundAtom] = [
             (predicate, x)
             for x, head in enumerate(view.heads)
             for predicate in _traits(head, situation)
@@ -66,8 +66,8 @@ class Relevance:
                 evidence.append(("Doubtful", x))
             for y, light in enumerate(approach.lights):
                 evidence += [(name, x, y) for name in _likeness(head, light, lanes_agree)]
-        head, probability = _ask(self._mapped, view, evidence, len(approach.lights))
-        return Verdict(head, probability, f"group {', '.join(groups)} of {name}, {why}")
+        best, probability = _ask(self._mapped, view, evidence, len(approach.lights))
+        return Verdict(best, probability, f"group {', '.join(groups)} of {name}, {why}")
 
 
 def _ask(
@@ -101,16 +101,28 @@ def _traits(head: Head, situation: Situation) -> Iterator[str]:
 
     credible = position != "FarAside" and not behind and not head.low
     turn = situation.turn
+    expected = turn if turn != "unknown" else _turn_of_lane(situation)
     if head.symbol not in _ARROWS:
         side = "left" if head.lateral > 0 else "right"
-        if credible and turn == side and position != "AbovePath":
+        if credible and expected == side and position != "AbovePath":
             yield "OnTurnSide"
-    elif turn != "unknown" and head.symbol != turn:
+    elif turn not in ("unknown", head.symbol):
         yield "ArrowContradicts"
-    elif turn == "unknown" and head.symbol != "straight" and not _above_own_lane(head, situation):
+    elif head.symbol == expected or _above_own_lane(head, situation):
+        if credible:
+            yield "ArrowFits"
+    elif head.symbol != "straight":
         yield "ArrowUnasked"
-    elif credible and (turn != "unknown" or position == "AbovePath"):
-        yield "ArrowFits"
+
+
+def _turn_of_lane(situation: Situation) -> Turn:
+    """A turn with its own signal has its own lane: the outer one, unless a head above says no."""
+    above = [head for head in situation.view.heads if _above_own_lane(head, situation)]
+    if above:
+        return next((turn for turn in _ARROWS if turn == above[0].symbol), "unknown")
+    if situation.lane_count < 2 or situation.ego_lane not in (0, situation.lane_count - 1):
+        return "unknown"
+    return "left" if situation.ego_lane == 0 else "right"
 
 
 def _above_own_lane(head: Head, situation: Situation) -> bool:

@@ -66,7 +66,7 @@ class TrafficLightStage(Stage):
         return [("traffic_light", self._last)]
 
     def health(self) -> Health:
-        values = {"state": self._last.state, "intended turn": self._route.turn}
+        values: dict[str, str] = {"state": self._last.state, "intended turn": self._route.turn}
         if self._junctions is None:
             return Health(values=values)
         values["mapped approaches"] = str(self._junctions.count)

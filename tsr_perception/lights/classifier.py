@@ -19,8 +19,10 @@ INPUT_SIZE = (24, 48)  # width, height
 MARGIN = 0.1  # of the housing's height, on every side
 
 GREEN_ODDS = 6.0  # green must be this much likelier than all states that mean stop
+MONO_GREEN_ODDS = 30.0  # without colour, a glow at night could be any lamp
 MIN_STATE_MASS = 0.05  # with less, the crop is confidently no signal that faces the camera
 MIN_SYMBOL_SCORE = 0.7
+MIN_PEDESTRIAN_SCORE = 0.5  # lower, as a pedestrian green that passes for a car's does more harm
 _BATCH = 256
 _GREEN = STATES.index("green")
 _NOTHING = Classification(UNKNOWN, 1.0, background=1.0)
@@ -48,8 +50,9 @@ class LightClassifier:
             indices = filled[start : start + _BATCH]
             pixels = np.stack([to_input_size(crops[index]) for index in indices])
             classes, symbols = self._model.run(pixels.transpose(0, 3, 1, 2).astype(np.float32))
-            for index, *scores in zip(indices, classes.tolist(), symbols.tolist(), strict=True):
-                results[index] = decide(*scores)
+            mono = (pixels[..., 0] == pixels[..., 2]).all(axis=(1, 2))
+            for row, index in enumerate(indices):
+                results[index] = decide(classes[row].tolist(), symbols[row].tolist(), mono[row])
         return results
 
 
@@ -78,7 +81,9 @@ def to_input_size(crop: np.ndarray) -> np.ndarray:
     )
 
 
-def decide(classes: Sequence[float], symbols: Sequence[float]) -> Classification:
+def decide(
+    classes: Sequence[float], symbols: Sequence[float], mono: bool = False
+) -> Classification:
     """Choose a label from the probabilities. In doubt between go and stop, it says stop."""
     states = list(classes[: len(STATES)])
     masses = tuple(
@@ -87,8 +92,11 @@ def decide(classes: Sequence[float], symbols: Sequence[float]) -> Classification
     background = classes[CLASSES.index("background")]
     if sum(states) < MIN_STATE_MASS:
         return Classification(UNKNOWN, 1 - sum(states), masses, background)
-    if states[_GREEN] < GREEN_ODDS * sum(states[:_GREEN]):
+    if states[_GREEN] < (MONO_GREEN_ODDS if mono else GREEN_ODDS) * sum(states[:_GREEN]):
+        if mono and states[_GREEN] == max(states):  # tell the phase models no more than "lit"
+            masses = (LabelMass(STATES[: _GREEN + 1], sum(states[: _GREEN + 1])),)
         states[_GREEN] = 0.0
-    score = max(states)
-    symbol = SYMBOLS[symbols.index(max(symbols))] if max(symbols) >= MIN_SYMBOL_SCORE else ""
+    score, symbol = max(states), SYMBOLS[symbols.index(max(symbols))]
+    if max(symbols) < (MIN_PEDESTRIAN_SCORE if symbol == "pedestrian" else MIN_SYMBOL_SCORE):
+        symbol = ""
     return Classification(STATES[states.index(score)], score, masses, background, symbol=symbol)

@@ -66,7 +66,7 @@ def random_signal(
     if symbol == "pedestrian":
         state = "red" if rng.random() < 0.65 else "green"
     elif housings and not night and rng.random() < 0.4:
-        picture = repaint(housings[rng.integers(len(housings))], state, symbol, rng)
+        picture = repaint(housings[int(rng.integers(len(housings)))], state, symbol, rng)
         return Signal(_cut_out(picture), state, symbol)
     if night and state == "off":
         state = "red"

@@ -1,0 +1,59 @@
+import json
+
+import pytest
+
+from tsr_tools.evaluation.lights import pictures, recordings, relevance
+
+TRUTH = ["green"] * 10 + ["unknown"] * 2 + ["amber"] * 10
+
+
+@pytest.mark.parametrize(
+    ("states", "delay", "others"),
+    [
+        (["unknown"] * 2 + ["green"] * 9 + ["amber"] * 11, 0, []),
+        (["green"] * 16 + ["amber"] * 6, 4, []),
+        (["green"] * 22, None, []),
+        (["green"] * 5 + ["amber"] * 17, None, [(5, "amber")]),
+        (["green"] * 12 + ["unknown"] + ["amber"] * 9, 1, [(12, "unknown")]),
+    ],
+)
+def test_the_sequence_score_sees_late_missed_and_extra_changes(states, delay, others):
+    score = recordings.score_sequence(states, TRUTH)
+    assert (score["changes"][0]["delay"], score["other_changes"]) == (delay, others)
+
+
+def test_crop_states(shared):
+    results = pictures.evaluate_crops(shared, None)
+    assert results["val"]["accuracy"] >= 0.96
+    assert {group["stop_as_green"] for group in results.values()} == {0}
+
+
+@pytest.mark.slow
+def test_the_sequence_is_followed_change_by_change(shared):
+    score = recordings.evaluate_sequence(shared)
+    assert [change["delay"] in range(4) for change in score["changes"]] == [True] * 4
+    assert score["other_changes"] == []
+    assert score["first_answer"] <= 5
+
+
+@pytest.mark.slow
+def test_only_the_drive_with_lights_has_one_and_it_is_red(shared):
+    drives = recordings.evaluate_drives(shared)
+    red = drives.pop(recordings.RED_DRIVE)
+    assert (red["red_at_end"] >= 30, red["green"]) == (True, 0)
+    assert [drive["governed"] for drive in drives.values()] == [0] * 4
+
+
+@pytest.mark.slow
+def test_relevance_in_simulation():
+    results = relevance.evaluate_relevance(drives=8)
+    assert results["junction file"]["all"]["right"] >= 0.98
+    assert results["no map"]["all"]["right"] >= 0.85
+
+
+def test_eval_lights_writes_results_and_names_a_missing_folder(shared, tsr, tmp_path):
+    options = ("eval", "lights", "--only", "crops", "--out", tmp_path, "--data")
+    assert tsr(*options, shared).returncode == 0
+    assert json.loads((tmp_path / "results.json").read_text())["crops"]["val"]["crops"] > 100
+    result = tsr(*options, tmp_path / "nowhere")
+    assert (result.returncode, "nowhere" in result.stderr) == (2, True)

@@ -1,0 +1,48 @@
+"""`tsr eval lights`."""
+
+import json
+from enum import Enum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from tsr_tools.cli import command_app
+
+app = command_app()
+
+
+class Part(str, Enum):
+    CROPS = "crops"
+    FRAMES = "frames"
+    SEQUENCE = "sequence"
+    DRIVES = "drives"
+    RELEVANCE = "relevance"
+
+
+@app.command()
+def lights(
+    data: Annotated[Path, typer.Option(help="The folder of data sets.")] = Path("../shared/data"),
+    out: Annotated[Path, typer.Option(help="For results.json.")] = Path("out/eval/lights"),
+    only: Annotated[list[Part] | None, typer.Option(help="Run this part; may be repeated.")] = None,
+    model: Annotated[
+        Path | None, typer.Option(help="A classifier from `tsr train lights`.")
+    ] = None,
+    approaches: Annotated[int, typer.Option(min=1, help="Simulated per junction type.")] = 100,
+) -> None:
+    """Measure light states, detection, phase changes and which light governs the car."""
+    from tsr_tools.evaluation.lights import pictures, recordings, relevance, report
+
+    measures = {
+        Part.CROPS: lambda: pictures.evaluate_crops(data, model),
+        Part.FRAMES: lambda: pictures.evaluate_frames(data, model),
+        Part.SEQUENCE: lambda: recordings.evaluate_sequence(data, model),
+        Part.DRIVES: lambda: recordings.evaluate_drives(data, model),
+        Part.RELEVANCE: lambda: relevance.evaluate_relevance(approaches),
+    }
+    out.mkdir(parents=True, exist_ok=True)
+    results: dict[str, Any] = {}
+    for part in dict.fromkeys(only or Part):
+        results[part.value] = measures[part]()
+        report.print_part(part.value, results[part.value])
+        (out / "results.json").write_text(json.dumps(results, indent=1) + "\n", encoding="utf-8")

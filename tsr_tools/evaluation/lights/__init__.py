@@ -1,0 +1,1 @@
+"""Accuracy of traffic lights, from crops to the governing light."""

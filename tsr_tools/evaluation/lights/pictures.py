@@ -1,0 +1,76 @@
+"""States of crops, and lights found in single frames."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from tsr_perception.detection.parameters import DetectorParameters
+from tsr_perception.detection.stage import DetectorStage
+from tsr_perception.lights.classifier import STATES, LightClassifier
+from tsr_tools.datasets.lights import LightCrop, load_crops
+from tsr_tools.evaluation.detection import matching
+from tsr_tools.evaluation.detection.conditions import CONDITIONS
+from tsr_tools.evaluation.detection.other_kinds import MIN_LIGHT, light_outcomes
+
+STOP_STATES = ("red", "red_amber", "amber")
+_ARROWS = ("left", "right", "straight")
+
+
+def evaluate_crops(data: Path, model: Path | None) -> dict[str, Any]:
+    """On val; for a model that was trained without a source, also on all of that source."""
+    classifier = LightClassifier(model)
+    crops = _readable(load_crops(data, "val"))
+    groups = {"val": crops}
+    for source in sorted({crop.source for crop in crops}):
+        groups[f"val, {source}"] = [crop for crop in crops if crop.source == source]
+    for name, change in CONDITIONS.items():
+        groups[f"val, {name} (simulated)"] = [replace(c, image=change(c.image)) for c in crops]
+    if classifier.left_out:
+        everything = crops + _readable(load_crops(data, "train"))
+        if unseen := [crop for crop in everything if crop.source == classifier.left_out]:
+            groups[f"unseen source {classifier.left_out}"] = unseen
+    return {name: _score(classifier, group) for name, group in groups.items()}
+
+
+def evaluate_frames(data: Path, model: Path | None) -> dict[str, Any]:
+    parameters = DetectorParameters(light_model=str(model or ""))
+    outcomes = light_outcomes(DetectorStage(parameters).detect, data)
+    groups = {"val": outcomes}
+    for source, prefix in (("gtsdb", "gtsdb_"), ("bdd100k", "bdd_")):
+        groups[f"val, {source}"] = [o for o in outcomes if o.file.name.startswith(prefix)]
+    results = {}
+    for name, group in groups.items():
+        figures = matching.summary(group, parameters.min_score)
+        confused = matching.confusions(group, parameters.min_score)
+        results[name] = {key: figures[key] for key in ("objects", "recall", "precision")}
+        results[name]["stop_as_green"] = _stop_as_green(confused)
+    return results
+
+
+def _readable(crops: Sequence[LightCrop]) -> list[LightCrop]:
+    return [crop for crop in crops if crop.state in STATES and len(crop.image) >= MIN_LIGHT]
+
+
+def _stop_as_green(pairs: Sequence[tuple[str, str]]) -> int:
+    return sum(truth in STOP_STATES and answer == "green" for truth, answer in pairs)
+
+
+def _score(classifier: LightClassifier, crops: Sequence[LightCrop]) -> dict[str, Any]:
+    answers = classifier.classify_crops([crop.image for crop in crops])
+    pairs = list(zip(crops, answers, strict=True))
+    errors = [(crop.state, answer.label) for crop, answer in pairs if crop.state != answer.label]
+
+    def found(symbols: Sequence[str]) -> str:
+        hits = [answer.symbol == crop.arrow for crop, answer in pairs if crop.arrow in symbols]
+        return f"{sum(hits)}/{len(hits)}"
+
+    return {
+        "crops": len(crops),
+        "accuracy": 1 - len(errors) / len(crops),
+        "stop_as_green": _stop_as_green(errors),
+        "arrows": found(_ARROWS),
+        "pedestrian": found(["pedestrian"]),
+        "errors": dict(Counter(f"{truth} as {answer}" for truth, answer in errors)),
+    }
