@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from tsr_common.records import Area, LimitState, RoadCandidate
+from tsr_fusion.map import surroundings
 from tsr_fusion.map import tags as osm
 from tsr_fusion.map.maxspeed import (
     AREAS,
@@ -210,10 +211,15 @@ class _TagReader:
             return "rural"
         if highway in ("residential", "living_street") or self._is_zone():
             return "urban"
-        pavement = self._tags.get("sidewalk") in ("both", "left", "right", "separate")
-        built_up = pavement or self._tags.get("lit") == "yes"
-        slow = kmh <= _HIGHEST_URBAN_KMH and not highway.startswith("trunk")
-        return "urban" if built_up and slow else "unknown"
+        return self._area_by_surroundings(kmh)
+
+    def _area_by_surroundings(self, kmh: float) -> Area:
+        tags = self._tags
+        pavement = tags.get("sidewalk") in ("both", "left", "right", "separate")
+        if pavement or tags.get("lit") == "yes" or tags.get(surroundings.KEY) == "built_up":
+            slow = kmh <= _HIGHEST_URBAN_KMH and not tags["highway"].startswith("trunk")
+            return "urban" if slow else "unknown"
+        return "rural" if tags.get(surroundings.KEY) == "open" else "unknown"
 
 
 def _whole(kmh: float | None) -> int | None:

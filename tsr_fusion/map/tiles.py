@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tsr_fusion.map.osm_file import OsmFile, Position
+from tsr_fusion.map.surroundings import Surroundings
 
 UNITS_PER_DEGREE = 10_000_000
 TILE = 40_000  # units: 445 m by about 290 m in Germany
@@ -65,10 +66,13 @@ def write_tiles(source: Path, database: sqlite3.Connection, scratch: Path) -> di
             "CREATE TABLE ways (id INTEGER PRIMARY KEY, way TEXT);"
             "CREATE TABLE roads (tile INTEGER, road TEXT);"
         )
-        junctions, summary = _store_ways(osm, work)
+        surroundings = Surroundings()
+        junctions, summary = _store_ways(osm, work, surroundings)
         for (text,) in work.execute("SELECT way FROM ways ORDER BY id"):
             rows = []
-            for road in _cut(*json.loads(text), junctions, signals):
+            way_id, tags, nodes, positions = json.loads(text)
+            tags |= surroundings.tag(tags["highway"], list(filter(None, positions)))
+            for road in _cut(way_id, tags, nodes, positions, junctions, signals):
                 encoded = json.dumps(road, separators=(",", ":"))
                 rows += [(key, encoded) for key in _tiles_of(road.positions)]
             work.executemany("INSERT INTO roads VALUES (?, ?)", rows)
@@ -79,7 +83,9 @@ def write_tiles(source: Path, database: sqlite3.Connection, scratch: Path) -> di
     return summary
 
 
-def _store_ways(osm: OsmFile, work: sqlite3.Connection) -> tuple[set[int], dict[str, object]]:
+def _store_ways(
+    osm: OsmFile, work: sqlite3.Connection, surroundings: Surroundings
+) -> tuple[set[int], dict[str, object]]:
     """Also gives the nodes that ways share."""
     nodes = array("q")
     count = incomplete = 0
@@ -90,6 +96,7 @@ def _store_ways(osm: OsmFile, work: sqlite3.Connection) -> tuple[set[int], dict[
         if len(known) >= 2:
             count += 1
             nodes.extend(way.nodes)
+            surroundings.add(way.tags["highway"], known)
             ys, xs = zip(*known, strict=True)
             south, north = min(south, *ys), max(north, *ys)
             west, east = min(west, *xs), max(east, *xs)

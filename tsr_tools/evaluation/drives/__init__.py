@@ -1,0 +1,1 @@
+"""Whole drives, scored by the share of the distance with the right limit."""

@@ -1,0 +1,61 @@
+"""Simulated drives from start to report."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from tsr_common.errors import InputError
+from tsr_tools.console import progress
+from tsr_tools.evaluation.drives import report
+from tsr_tools.evaluation.drives.chain import FUSED, run_drive
+from tsr_tools.evaluation.drives.simulated import Tally
+from tsr_tools.pipeline import Message
+from tsr_tools.simulator.routes.detections import SimulatedRecogniser
+from tsr_tools.simulator.routes.drives import Drive
+from tsr_tools.simulator.routes.rates import read_rates
+from tsr_tools.simulator.routes.sensors import Moment
+
+Camera = Callable[[Moment], Message]
+
+
+def simulated_camera(rates: Path) -> Callable[[Drive], Camera]:
+    def for_drive(drive: Drive) -> Camera:
+        recogniser = SimulatedRecogniser(drive, read_rates(rates, drive.circumstances))
+        return lambda moment: ("detections", recogniser.detect(moment))
+
+    return for_drive
+
+
+def chosen(drives: Iterable[Drive], numbers: list[int]) -> Iterable[Drive]:
+    """Only the drives with these numbers; with none, all."""
+    left = set(numbers)
+    for drive in drives:
+        if not numbers or drive.number in left:
+            yield drive
+        left.discard(drive.number)
+        if numbers and not left:
+            return
+    if left:
+        raise InputError(f"--drive: there is no drive {min(left)} within this distance")
+
+
+def evaluate(
+    title: str,
+    drives: Iterable[Drive],
+    camera_for: Callable[[Drive], Camera],
+    config: Path | None,
+    worst: int,
+    out: Path,
+) -> dict[str, Any]:
+    tally = Tally()
+    for drive in progress(drives, title):
+        tally.add(drive, run_drive(drive, camera_for(drive), config))
+    results = tally.summary()
+    fused = tally.scores[FUSED]
+    report.print_scores(title, results["variants"])
+    print(", ".join(f"{n} {name.replace('_', ' ')}" for name, n in results["events"].items()))
+    print(f"Map matches on the true way, give or take 10 m: {results['right_way']:.1%}")
+    print(f"Time with the right road works state: {results['road_works']['right']:.1%}")
+    report.print_stretches(fused.worst(worst))
+    report.write_results(out, results, fused.worst(len(fused.stretches)))
+    return results

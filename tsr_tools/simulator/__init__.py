@@ -1,0 +1,1 @@
+"""Simulated drives with their truth."""

@@ -1,0 +1,1 @@
+"""Long simulated drives over real maps. Nothing here uses the stages that they test."""
