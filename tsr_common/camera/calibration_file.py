@@ -190,6 +190,8 @@ def _matrix_block(block: dict[str, Any], name: str) -> tuple[float, ...]:
 
 
 def _number(value: Any, name: str) -> float:
+    if value is None:
+        raise InputError(f"{name} has no value")
     try:
         number = float(str(value).replace("\u2212", "-"))  # PyYAML takes 1e-5 for text
     except ValueError:

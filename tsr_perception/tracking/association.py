@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from tsr_perception.tracking.element import Element
-from tsr_perception.tracking.labels import conflict, masses_of
+from tsr_perception.tracking.labels import agreement, conflict, masses_of
 from tsr_perception.tracking.sightings import Sighting
 
 _GATE = 18.0  # squared standard deviations, over three dimensions
@@ -15,6 +15,7 @@ _MAX_SIZE_CHANGE = 0.7  # as a logarithm
 _LABEL_COST = 8.0
 _TENTATIVE_COST = 4.0
 _SAME_PLACE = 0.6  # apparent heights within which another label is only a misreading
+_LOST_AFTER = 0.45  # s
 _NO_MATCH = 1e6
 
 
@@ -51,7 +52,10 @@ def _penalty(element: Element, sighting: Sighting, shift: float) -> float:
     penalty = _TENTATIVE_COST if element.id is None else 0.0
     if element.kind == "light":  # its state may change at any time
         return penalty
-    disagreement = conflict(element.labels.masses, masses_of(sighting.detection))
+    masses = masses_of(sighting.detection)
+    disagreement = conflict(element.labels.masses, masses)
+    if element.unseen_for > _LOST_AFTER and agreement(element.labels.masses, masses) < 0.3:
+        return _NO_MATCH  # its gate has grown wide enough to catch any stray box
     if disagreement > 0.5 and shift > _SAME_PLACE:
         return _NO_MATCH
     return penalty + _LABEL_COST * disagreement

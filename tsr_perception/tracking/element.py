@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from tsr_common.camera import Camera
 from tsr_common.records import UNKNOWN, Box, Plate, Track
+from tsr_perception.tracking.existence import Existence
 from tsr_perception.tracking.filter import LOG_HEIGHT, ApproachFilter, Step
 from tsr_perception.tracking.labels import LabelFusion, Masses, as_records, masses_of
 from tsr_perception.tracking.parameters import TrackerParameters
@@ -17,8 +18,7 @@ _TENTATIVE_TIMEOUT = 0.45  # s
 _MOVING_TIMEOUT = 0.5  # s
 _UNMEASURED_COAST = 10.0  # s out of view, when no sensor tells whether the car has stopped
 _DETOUR = 30.0  # m driven beyond a track's distance without passing it: the car turned away
-_MIN_PRESENCE = 0.5
-_PRESENCE_MEMORY = 0.5  # s
+_WORTHLESS_SCORE = {"sign": 0.5, "light": 0.2}
 _LABEL_HYSTERESIS = 0.15
 _RETRACTION = (
     0.3  # s for which a rejected sign is sent as unknown, so that the fusion lets go of it
@@ -45,8 +45,8 @@ class Element:
         self._misses = 0
         self._seen_for = self._hidden_for = self._driven = self._largest = 0.0
         self._last_distance = self._previous_x = self.placement.position[0]
-        self._presence = _Average()  # of the detector's score, which is 0 in a miss
-        self._variable = _Average()
+        self._existence = Existence(_WORTHLESS_SCORE[self.kind])
+        self._led_votes = 0.0
         self._symbols: dict[str, float] = {}
         self._label = UNKNOWN
         self._accepted_at = 0.0
@@ -70,9 +70,9 @@ class Element:
             self.filter.correct(sighting, gap)
             self._seen_for += min(gap, 2 * step.seconds)
         self._sighting = masses_of(detection)
-        self.labels.add(self._sighting, sighting.pixels, sighting.cut, gap)
-        self._presence.add(min(detection.score, 1.0), step.seconds)
-        self._variable.add(detection.variable, step.seconds, sighting.pixels**2)
+        self.labels.add(self._sighting, sighting, gap)
+        self._existence.hit(detection.score, step.seconds)
+        self._led_votes += (1 if detection.variable else -1) * sighting.pixels**2
         if detection.symbol:
             votes = self._symbols.get(detection.symbol, 0.0)
             self._symbols[detection.symbol] = votes + sighting.pixels**2
@@ -91,21 +91,23 @@ class Element:
 
     def miss(self, step: Step, view: View) -> None:
         self._misses += 1
-        self._presence.add(0.0, step.seconds)
+        if self.id is None:
+            self._existence.miss(step.seconds)
         left, up, log_height = self.filter.state[:3].tolist()
         if self.filter.ahead and view.shows(left, up, math.exp(log_height)):
             self._hidden_for += step.seconds
 
-    def deserves_confirmation(self, parameters: TrackerParameters) -> bool:
-        if self.unseen_for or self._presence.value < _MIN_PRESENCE:
+    def deserves_confirmation(self, parameters: TrackerParameters, camera: Camera) -> bool:
+        if self.unseen_for:
             return False
-        if self.kind == "light":
-            return self.hits >= 2 and self._seen_for >= parameters.confirm_light_after
+        if self.kind == "light":  # the phase models weed out false lights later
+            return self.hits >= 2 and self._existence.seconds >= parameters.confirm_light_after
         return (
             self.hits >= 3
-            and self._seen_for >= parameters.confirm_after
+            and self._existence.seconds >= parameters.confirm_after
             and self._largest >= parameters.min_sign_size
             and (self.moving or not self.ride.suspected)
+            and not self.placement.is_on_the_ground(camera)
             and self._verdict(parameters)[1] >= parameters.min_confidence
         )
 
@@ -119,7 +121,7 @@ class Element:
         if self.kind == "light":
             patience = parameters.expire_light_after
         else:  # a glimpse earns less trust than a long look
-            patience = min(parameters.expire_after, 1.0 + 5 * self._seen_for)
+            patience = min(parameters.expire_after, 1.0 + 5 * self._existence.seconds)
         return (
             self._hidden_for > patience
             or self._previous_x < -parameters.keep_behind  # so it was reported behind the car
@@ -148,7 +150,7 @@ class Element:
             size=self.placement.height / size_prior(self.kind, label).aspect,
             masses=as_records(self.labels.masses),
             sighting=as_records(self._sighting),
-            variable=self._variable.value > 0.5,
+            variable=self._led_votes > 0,
             symbol=max(self._symbols, key=self._symbols.__getitem__, default=""),
             moving=self.moving,
             plates=plates,
@@ -174,14 +176,3 @@ class Element:
             return False
         largest_plausible_scale = shift / precision + 4 / math.sqrt(precision)
         return largest_plausible_scale < 1 / (2.5 * max(prior.heights))
-
-
-class _Average:
-    """A weighted mean that forgets."""
-
-    def __init__(self) -> None:
-        self.value = self._weight = 0.0
-
-    def add(self, value: float, seconds: float, weight: float = 1.0) -> None:
-        self._weight = self._weight * math.exp(-seconds / _PRESENCE_MEMORY) + weight
-        self.value += (value - self.value) * weight / self._weight

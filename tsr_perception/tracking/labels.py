@@ -2,10 +2,11 @@
 
 import math
 from collections import defaultdict
-from functools import lru_cache
+from functools import cache, lru_cache
 
-from tsr_common.catalogue import lookup
+from tsr_common.catalogue import all_signs, lookup
 from tsr_common.records import UNKNOWN, Detection, LabelMass
+from tsr_perception.tracking.sightings import Sighting
 
 Masses = dict[frozenset[str], float]
 
@@ -14,6 +15,7 @@ _MAX_SETS, _KEPT_SETS = 6, 16
 _MIN_MASS = 0.005
 _FULL_SIZE = 48.0  # px from which a closer view is no better
 _CUT_WEIGHT = 0.05
+_ZONE_MASS = 0.2
 
 
 def masses_of(detection: Detection) -> Masses:
@@ -35,6 +37,11 @@ def conflict(first: Masses, second: Masses) -> float:
     return sum(a * b for x, a in first.items() for y, b in second.items() if x.isdisjoint(y))
 
 
+def agreement(first: Masses, second: Masses) -> float:
+    """The share that names a common label. Ignorance neither agrees nor conflicts."""
+    return sum(first.values()) * sum(second.values()) - conflict(first, second)
+
+
 class LabelFusion:
     """A weighted mean of the sightings' masses, combined once with itself by Dempster's rule.
 
@@ -48,8 +55,11 @@ class LabelFusion:
         self.masses: Masses = {}
         self.label, self.belief = UNKNOWN, 0.0  # the belief is in the label or a variant of it
 
-    def add(self, masses: Masses, pixels: float, cut: bool, seconds: float) -> None:
-        weight = min(pixels / _FULL_SIZE, 1.0) ** 3 * (_CUT_WEIGHT if cut else 1.0)
+    def add(self, masses: Masses, sighting: Sighting, seconds: float) -> None:
+        cut, score = sighting.cut, min(max(sighting.detection.score, 0.1), 1.0)
+        weight = (
+            min(sighting.pixels / _FULL_SIZE, 1.0) ** 3 * score**2 * (_CUT_WEIGHT if cut else 1.0)
+        )
         kept = 1.0 if cut else math.exp(-min(seconds, 0.2) / _MEMORY)
         sums = defaultdict(float, {labels: kept * value for labels, value in self._sums.items()})
         for labels, mass in masses.items():
@@ -57,7 +67,7 @@ class LabelFusion:
         self._weight = kept * self._weight + weight
         self._sums = _strongest(sums, _KEPT_SETS, _MIN_MASS * self._weight)
         mean = {labels: value / self._weight for labels, value in self._sums.items()}
-        self.masses = _combined_with_itself(_strongest(mean, _MAX_SETS, 0.0))
+        self.masses = _combined_with_itself(_zone_over_disc(_strongest(mean, _MAX_SETS, 0.0)))
         self.label, self.belief = _best_label(self.masses)
 
     def narrowest_set(self, confidence: float) -> tuple[frozenset[str], float]:
@@ -67,6 +77,24 @@ class LabelFusion:
             if belief >= confidence and UNKNOWN not in labels:
                 return labels, belief
         return frozenset(), 0.0
+
+
+def _zone_over_disc(masses: Masses) -> Masses:
+    """A zone sign bears a limit's disc, so frames that saw only the disc do not contradict it."""
+    merged = dict(masses)
+    for labels, mass in masses.items():
+        if mass >= _ZONE_MASS and (disc := _discs_on_zones().get(labels)):
+            merged[labels] += merged.pop(disc, 0.0)
+    return merged
+
+
+@cache
+def _discs_on_zones() -> dict[frozenset[str], frozenset[str]]:
+    """A zone sign has the number of its disc, as 274.1 has that of 274-30."""
+    discs = {
+        s.code: f"{s.code.split('.')[0]}-{s.kmh}" for s in all_signs() if s.effect == "zone_start"
+    }
+    return {frozenset([zone]): frozenset([disc]) for zone, disc in discs.items() if lookup(disc)}
 
 
 def _best_label(masses: Masses) -> tuple[str, float]:

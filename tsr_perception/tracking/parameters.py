@@ -7,15 +7,15 @@ from tsr_common.parameters import parameter
 class TrackerParameters(CameraParameters):
     confirm_after: float = parameter(
         0.18,
-        "How long a sign must be seen, in three frames at least, to be confirmed.",
+        "Time of clear sightings, in three frames at least, that confirms a sign.",
         unit="s",
         minimum=0.0,
         maximum=5.0,
         live=True,
     )
     confirm_light_after: float = parameter(
-        0.09,
-        "How long a light must be seen, in two frames at least, to be confirmed.",
+        0.06,
+        "Time of clear sightings, in two frames at least, that confirms a light.",
         unit="s",
         minimum=0.0,
         maximum=5.0,

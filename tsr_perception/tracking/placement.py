@@ -10,6 +10,8 @@ from tsr_perception.tracking.filter import CLOSING, LEFT, LOG_HEIGHT, ApproachFi
 from tsr_perception.tracking.sizes import SizePrior
 
 _MOUNTED_SIGMA, _UNMOUNTED_SIGMA = 0.012, 0.05  # rad of yaw
+_UNKNOWN_PITCH = 0.35  # rad by which a phone may look up
+_USUAL_CAMERA_HEIGHT, _LOWEST_SIGN = 1.3, 0.6  # m above the road
 _MAX_SIZE_FACTOR = 3.0  # by which an estimate may leave the standard sizes
 
 
@@ -62,6 +64,12 @@ class Placement:
         self.position = (x + mount_x, y + mount_y, z)
         self.sight_line = rotate(*self.sight_line, -step.turn)
         self.lateral_variance += (x * step.yaw_rate_sigma) ** 2 * step.seconds
+
+    def is_on_the_ground(self, camera: Camera) -> bool:
+        """True for a road marking or a bollard. base_link may lie above the road, so allow that."""
+        road = min(camera.mount.xyz[2] - _USUAL_CAMERA_HEIGHT, 0.0)
+        pitch_error = (mount_sigma(camera) if camera.mounted else _UNKNOWN_PITCH) * self.position[0]
+        return self.position[2] + pitch_error < road + _LOWEST_SIGN
 
     @property
     def covariance(self) -> tuple[float, float, float, float]:

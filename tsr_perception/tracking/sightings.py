@@ -17,8 +17,8 @@ _TRACKED_KINDS = ("sign", "light")
 _BORDER = 1.5  # px within which a box counts as cut by the image's edge
 _MIN_SIDE = 2.0  # px
 _MIN_FORWARD = 0.1  # cosine: 84° off the car's axis
-_EDGE_NOISE = 0.7  # px
-_SIZE_NOISE = 0.03
+_EDGE_NOISE = 0.9  # px
+_SIZE_NOISE = 0.04
 _ASPECT_TOLERANCE = 0.15
 
 

@@ -40,7 +40,7 @@ class Tracker:
         for element in self.elements:
             element.advance(step, camera)
         self._match(frame, camera, step)
-        self._confirm(parameters)
+        self._confirm(parameters, camera)
         self.elements = [each for each in self.elements if not each.has_expired(parameters, step)]
         if not step.measured:
             fixed = (each for each in self.elements if not each.ride.suspected and each.id)
@@ -84,9 +84,9 @@ class Tracker:
             element.observe(sighting, step, camera, vehicles)
             self.elements.append(element)
 
-    def _confirm(self, parameters: TrackerParameters) -> None:
+    def _confirm(self, parameters: TrackerParameters, camera: Camera) -> None:
         for element in list(self.elements):
-            if element.id is None and element.deserves_confirmation(parameters):
+            if element.id is None and element.deserves_confirmation(parameters, camera):
                 lost = next((each for each in self.elements if _continues(element, each)), None)
                 element.id = lost.id if lost else next(self._ids)
                 if lost:

@@ -270,6 +270,31 @@ def test_limits():
     assert any("refused" in text for text in stage.health().warnings)
 
 
+def test_a_zone_sign_is_not_outvoted_by_its_own_disc():
+    zone, disc = [sign("274.1")], [sign("274-30")]
+    assert standing([zone, disc, disc] * 5)[-1][0].label == "274.1"
+    assert standing([zone] + [disc] * 14)[-1][0].label == "274-30"
+
+
+def test_a_shape_on_the_road_is_no_sign_but_a_low_sign_is():
+    things = [Thing("306", 25.0, 0.0, 0.0), Thing("222", 25.0, 3.0, 0.9)]
+    results = run(Approach(things, speed=10, seconds=2.0))
+    assert {track.label for _, answer in results for track in answer.tracks} == {"222"}
+
+
+def test_weak_sightings_take_longer_to_confirm():
+    first = [
+        [bool(t) for t in standing([[sign("205", score=s)]] * 20)].index(True) for s in (1, 0.6)
+    ]
+    assert first == [2, 8]
+
+
+def test_a_hidden_sign_does_not_adopt_stray_boxes():
+    stray = sign("unknown", score=0.4)
+    (track,) = standing([[sign("274-70")]] * 10 + [[]] * 10 + [[stray]] * 10)[-1]
+    assert (track.label, track.unseen_for) == ("274-70", pytest.approx(2.0))
+
+
 def test_variants_of_one_sign_do_not_split_their_vote():
     (track,) = standing([[sign("283-10")], [sign("283-20")]] * 5)[-1]
     assert track.label in ("283-10", "283-20")

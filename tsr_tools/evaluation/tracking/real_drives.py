@@ -1,7 +1,7 @@
 """Confirmed tracks on the real drives, against the signs listed in each `events.csv`."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -9,12 +9,24 @@ from typing import Any
 import cv2
 import numpy as np
 
+from tsr_common.camera import Camera, CameraSource
 from tsr_common.catalogue import label_matches
-from tsr_common.records import UNKNOWN, Box, Frame, Stamped, Track, TrackArray
+from tsr_common.records import (
+    UNKNOWN,
+    Box,
+    CameraInfo,
+    DetectionArray,
+    Frame,
+    Stamped,
+    StaticTransforms,
+    Track,
+    TrackArray,
+)
 from tsr_perception.detection.boxes import iou
 from tsr_perception.detection.parameters import DetectorParameters
 from tsr_perception.detection.stage import DetectorStage
 from tsr_perception.tracking.parameters import TrackerParameters
+from tsr_perception.tracking.sizes import size_prior
 from tsr_perception.tracking.stage import TrackerStage
 from tsr_tools.datasets.kitti_drives import PackedDrive
 from tsr_tools.tables import read_table
@@ -47,13 +59,15 @@ class Followed:
     """A confirmed sign over a whole drive."""
 
     last: Track
-    boxes: dict[int, Box] = field(default_factory=dict)  # by frame
+    boxes: dict[int, Box] = field(default_factory=dict)  # where it was seen, by frame
+    coasted: dict[int, Box] = field(default_factory=dict)  # where it was expected, when not seen
 
     def overlap(self, event: Event) -> float:
         frame = min(self.boxes, key=lambda each: abs(each - event.frame))
-        if abs(frame - event.frame) > _MAX_FRAMES_APART:
-            return 0.0
-        return float(iou([self.boxes[frame]], [event.box])[0, 0])
+        boxes = [self.coasted[event.frame]] if event.frame in self.coasted else []
+        if abs(frame - event.frame) <= _MAX_FRAMES_APART:
+            boxes.append(self.boxes[frame])
+        return float(iou(boxes, [event.box]).max(initial=0.0))
 
 
 def read_events(folder: Path) -> list[Event]:
@@ -81,8 +95,14 @@ def detected(folder: Path) -> Iterator[tuple[str, Stamped]]:
                 yield topic, record
 
 
-def follow(messages: Iterable[tuple[str, Stamped]], motion: str) -> list[Followed]:
-    stage = TrackerStage(TrackerParameters(rectified=True))
+def follow(messages: Sequence[tuple[str, Stamped]], motion: str) -> list[Followed]:
+    parameters = TrackerParameters(rectified=True)
+    stage, cameras = TrackerStage(parameters), CameraSource(parameters)
+    for _, record in messages:
+        if isinstance(record, CameraInfo | StaticTransforms):
+            cameras.update(record)
+        elif isinstance(record, DetectionArray):
+            camera = cameras.camera(record.width, record.height, record.camera_frame)
     wanted = ("detections", "camera_info", "tf_static", *MOTION_TOPICS[motion])
     answers = (out for t, record in messages if t in wanted for _, out in stage.handle(t, record))
     signs: dict[int, Followed] = {}
@@ -94,8 +114,17 @@ def follow(messages: Iterable[tuple[str, Stamped]], motion: str) -> list[Followe
                 sign.last = track
                 if not (track.unseen_for and sign.boxes):
                     sign.boxes[frame] = track.box
+                elif box := _expected_box(track, camera):
+                    sign.coasted[frame] = box
     stage.close()
     return list(signs.values())
+
+
+def _expected_box(track: Track, camera: Camera) -> Box | None:
+    corner = np.array([0.0, 1.0, size_prior(track.kind, track.label).aspect]) * track.size / 2
+    pixels = camera.project([track.position + corner, track.position - corner])
+    x1, y1, x2, y2 = pixels.ravel().tolist()
+    return (x1, y1, x2, y2) if np.isfinite(pixels).all() else None
 
 
 def score(signs: Sequence[Followed], events: Sequence[Event]) -> dict[str, Any]:
