@@ -5,7 +5,7 @@ from contextlib import closing
 from pathlib import Path
 
 from tsr_common.errors import InputError
-from tsr_common.records import NANOSECONDS, Frame
+from tsr_common.records import NANOSECONDS, Fix, Frame
 from tsr_tools.recordings import kitti
 from tsr_tools.recordings.base import Item, Recording, RecordingOptions
 from tsr_tools.recordings.times import read_times, zone_named
@@ -55,6 +55,10 @@ class PackedDrive(Recording):
         imu_to_rectified = kitti.rigid(velo_to_rectified) @ kitti.rigid(imu_to_velo)
         self.tf_static = kitti.camera_mount(self.start_ns, projection, imu_to_rectified)
         self.camera_info = kitti.camera_info(self.start_ns, projection, self._picture_size())
+
+    def fixes(self) -> Iterator[Fix]:
+        for stamp_ns, motion in zip(self.stamps, self._motion, strict=True):
+            yield from (r for _, r in kitti.motion_records(stamp_ns, motion) if isinstance(r, Fix))
 
     def _picture_size(self) -> list[float]:
         """H.264 needs even sides, so the video may have a row more than the camera had."""

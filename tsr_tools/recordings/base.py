@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import ClassVar
 
 from tsr_common.errors import InputError
-from tsr_common.records import Stamped
+from tsr_common.records import Fix, Stamped
 
 Item = tuple[str, Stamped]
 
@@ -31,6 +31,14 @@ class RecordingOptions:
             raise InputError(f"the frame rate must be above 0 and at most 1000, not {self.fps}")
         if not math.isfinite(self.gps_offset) or abs(self.gps_offset) > 4e9:
             raise InputError(f"the GPS offset must be a number of seconds, not {self.gps_offset}")
+
+
+def topic_names(pairs: Sequence[str]) -> dict[str, str]:
+    """RecordingOptions.topics from the command line's words."""
+    for pair in pairs:
+        if "=" not in pair:
+            raise InputError(f"--topic {pair}: write it as in image=/front/image_raw")
+    return dict(pair.split("=", 1) for pair in pairs)
 
 
 class AmbiguousTopicError(InputError):
@@ -76,6 +84,10 @@ class Recording:
 
     def _records(self) -> Iterator[Item]:
         raise NotImplementedError
+
+    def fixes(self) -> Iterator[Fix]:
+        """Every position, without the cost of decoding pictures."""
+        return iter(())
 
     def warn(self, text: str) -> None:
         text = f"{self.path}: {text}"

@@ -47,6 +47,9 @@ class RawDrive(Recording):
         right = frames_of(self, "right/image", self._right, "right_camera")
         yield from heapq.merge(self._motion(), right, left, key=stamp_order)
 
+    def fixes(self) -> Iterator[Fix]:
+        return (record for _, record in self._motion() if isinstance(record, Fix))
+
     def _timed(self, sensor: str, files: list[Path]) -> list[tuple[int, Path]]:
         """Pair by the number in the name, so that a missing file shifts no other's time."""
         stamps = read_times(self.path / sensor / "timestamps.txt", zone_named(TIMEZONE))

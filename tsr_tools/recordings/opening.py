@@ -17,7 +17,7 @@ def open_recording(path: Path | str, options: RecordingOptions | None = None) ->
         recording = _open(path, options)
     except OSError as error:
         raise InputError(f"{error.filename or path}: {error.strerror or error}") from error
-    if options.topics and recording.kind != "bag":
+    if set(options.topics.values()) - {"none"} and recording.kind != "bag":
         recording.warn("only bags have topics to choose from; the choice is ignored")
     if options.gps is None:
         return recording

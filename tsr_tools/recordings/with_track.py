@@ -1,12 +1,13 @@
 """A GPS track joined to a recording, or on its own."""
 
 import bisect
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from tsr_common.errors import InputError
-from tsr_common.records import NANOSECONDS, to_nanoseconds
+from tsr_common.records import NANOSECONDS, Fix, to_nanoseconds
 from tsr_tools.recordings.base import Item, Recording, RecordingOptions
 from tsr_tools.recordings.gps_tracks import GpsTrack, read_track
 from tsr_tools.recordings.times import EARLIEST_REAL_NS, format_time
@@ -29,6 +30,9 @@ class TrackAlone(Recording):
 
     def _records(self) -> Iterator[Item]:
         return (("fix", fix) for fix in self._fixes)
+
+    def fixes(self) -> Iterator[Fix]:
+        return iter(self._fixes)
 
 
 class WithTrack(Recording):
@@ -71,6 +75,10 @@ class WithTrack(Recording):
                 yield "fix", self._fixes[due]
                 due += 1
             yield topic, replace(record, stamp_ns=now_ns) if shift_ns else record
+
+    def fixes(self) -> Iterator[Fix]:
+        end_ns = self.start_ns + (self.duration or math.inf) * NANOSECONDS
+        return (fix for fix in self._fixes if self.start_ns - _LEAD_NS <= fix.stamp_ns <= end_ns)
 
     def close(self) -> None:
         self._inner.close()

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from tsr_common.errors import InputError
-from tsr_common.records import NANOSECONDS, Stamped, StaticTransforms, Transform
+from tsr_common.records import NANOSECONDS, Fix, Stamped, StaticTransforms, Transform
 from tsr_tools.recordings.bags.bag import JUMP_NS, Bag, BagTopic, header_stamp
 from tsr_tools.recordings.bags.clocks import clock_of
 from tsr_tools.recordings.bags.decoding import decode, deserialise
@@ -42,6 +42,13 @@ class BagRecording(Recording):
 
     def close(self) -> None:
         self.bag.close()
+
+    def fixes(self) -> Iterator[Fix]:
+        if topic := self._inputs.get("fix"):
+            for data in self._first_messages(topic, topic.count):
+                with contextlib.suppress(InputError):
+                    if isinstance(fix := decode(topic.channel, data), Fix):
+                        yield fix
 
     def _records(self) -> Iterator[Item]:
         timeline = Timeline(self, self._reference, self._lead_ns, self._shifts)

@@ -1,0 +1,1 @@
+"""Lanes from the markings on the road, for cars that have no lane topic."""

@@ -1,0 +1,1 @@
+"""A camera's pitch and yaw from straight driving."""

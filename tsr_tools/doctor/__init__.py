@@ -1,0 +1,1 @@
+"""Checks of an installation and its inputs. Each finding says what to change."""
