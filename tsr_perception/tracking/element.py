@@ -9,7 +9,7 @@ from tsr_perception.tracking.existence import Existence
 from tsr_perception.tracking.filter import LOG_HEIGHT, ApproachFilter, Step
 from tsr_perception.tracking.labels import LabelFusion, Masses, as_records, masses_of
 from tsr_perception.tracking.parameters import TrackerParameters
-from tsr_perception.tracking.placement import Placement, mount_sigma
+from tsr_perception.tracking.placement import Placement, mount_sigmas
 from tsr_perception.tracking.riding import RideEvidence
 from tsr_perception.tracking.sightings import Sighting, View
 from tsr_perception.tracking.sizes import SizePrior, size_prior
@@ -38,7 +38,7 @@ class Element:
         self.unseen_for = 0.0
         self.moving = False
         prior = size_prior(self.kind, first.detection.label)
-        self.filter = ApproachFilter(first, prior, step, mount_sigma(camera))
+        self.filter = ApproachFilter(first, prior, step, mount_sigmas(camera))
         self.placement = Placement.estimate(self.filter, prior, camera, moving=False)
         self.ride = RideEvidence()
         self._sighting: Masses = {}

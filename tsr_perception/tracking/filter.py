@@ -19,8 +19,9 @@ LEFT, UP, LOG_HEIGHT = 0, 1, 2  # as in a sighting
 SCALE = 3  # 1 / real height
 CLOSING = 4  # approach that the motion sensor does not account for, in own heights per second
 TURNING = 5  # yaw rate that it does not account for
-MOUNT_YAW = 6  # the value of LEFT straight ahead, were the mount exact: 0
-_OBSERVED = np.eye(3, 7)
+MOUNT_YAW, MOUNT_PITCH = 6, 7  # LEFT and UP of straight ahead: 0 if the mount is exact
+_STATES = 8
+_OBSERVED = np.eye(3, _STATES)
 
 _PITCH_WALK = 0.02  # rad/√s: the body's bounce
 _YAW_WALK = 0.003  # rad/√s
@@ -47,12 +48,14 @@ class Step:
 
 
 class ApproachFilter:
-    def __init__(self, first: Sighting, prior: SizePrior, step: Step, mount_sigma: float) -> None:
+    def __init__(
+        self, first: Sighting, prior: SizePrior, step: Step, mount_sigmas: tuple[float, float]
+    ) -> None:
         self._prior = prior
         self._measured, self._speed = step.measured, step.speed
         closing = 0.0 if step.measured else step.speed * prior.scale
-        self.state = np.array([*first.values, prior.scale, closing, 0.0, 0.0])
-        motion = ((step.speed_sigma * prior.scale) ** 2, step.yaw_rate_sigma**2, mount_sigma**2)
+        self.state = np.array([*first.values, prior.scale, closing, 0.0, 0.0, 0.0])
+        motion = np.square([step.speed_sigma * prior.scale, step.yaw_rate_sigma, *mount_sigmas])
         self.covariance = np.diag([*first.variances, prior.scale_variance, *motion])
         self.ahead = True  # False for good once the object has come alongside
 
@@ -60,11 +63,11 @@ class ApproachFilter:
         if step.measured != self._measured:
             self._change_source(step)
         self._speed = step.speed
-        left, up, log_height, scale, closing, turning, mount_yaw = self.state.tolist()
+        left, up, log_height, scale, closing, turning, mount_yaw, mount_pitch = self.state.tolist()
         dt, height = step.seconds, math.exp(log_height)
         approach = (step.forward * scale + closing * dt) * height
         sideways = step.left * scale * height + mount_yaw * approach
-        turn = step.turn + turning * dt
+        turn, z = step.turn + turning * dt, up - mount_pitch * approach
         x, y = rotate(1 - approach, left - sideways, -turn)
         if not 0.2 < x < 5 or abs(y) > 10 * x:
             self.ahead = False
@@ -73,19 +76,21 @@ class ApproachFilter:
         yaw_kept = math.exp(-dt / _YAW_MEMORY)
 
         # Derivatives by the state: of the position before the turn, after it, and then of the rest.
-        d_approach = np.array([0, 0, approach, step.forward * height, dt * height, 0, 0])
-        d_left = np.array([1, 0, -sideways, -step.left * height, 0, 0, -approach])
+        d_approach = np.array([0, 0, approach, step.forward * height, dt * height, 0, 0, 0])
+        d_left = np.array([1, 0, -sideways, -step.left * height, 0, 0, -approach, 0])
         d_left[SCALE : CLOSING + 1] -= mount_yaw * d_approach[SCALE : CLOSING + 1]
         cosine, sine = math.cos(turn), math.sin(turn)
         d_x, d_y = sine * d_left - cosine * d_approach, cosine * d_left + sine * d_approach
         d_x[TURNING], d_y[TURNING] = y * dt, -x * dt
-        jacobian = np.diag([0.0, 1 / x, 1.0, 1.0, speed_kept, yaw_kept, 1.0])
+        jacobian = np.diag([0.0, 1 / x, 1.0, 1.0, speed_kept, yaw_kept, 1.0, 1.0])
         jacobian[LEFT] = d_y / x
-        jacobian[:3] -= np.array([[y / x**2], [up / x**2], [1 / x]]) * d_x
+        jacobian[UP] -= mount_pitch / x * d_approach
+        jacobian[UP, MOUNT_PITCH] = -approach / x
+        jacobian[:3] -= np.array([[y / x**2], [z / x**2], [1 / x]]) * d_x
 
         noise = self._process_noise(step, speed_kept, yaw_kept)
         _, self.covariance = predict(self.state, self.covariance, jacobian, noise)
-        self.state[:3] = y / x, up / x, log_height - math.log(x)
+        self.state[:3] = y / x, z / x, log_height - math.log(x)
         self.state[CLOSING : TURNING + 1] = closing * speed_kept, turning * yaw_kept
 
     def correct(self, sighting: Sighting, seconds_since_last: float) -> None:
@@ -121,19 +126,20 @@ class ApproachFilter:
                 speed * self._prior.scale**2,
                 step.yaw_rate_sigma**2 * (1 - yaw_kept**2),
                 0.0,
+                0.0,
             ]
         )
 
     def _change_source(self, step: Step) -> None:
         """Hand the car's speed from the sensor to CLOSING, or back."""
         self._measured = step.measured
-        handover = np.eye(7)
+        handover = np.eye(_STATES)
         handover[CLOSING, SCALE] = -step.speed if step.measured else self._speed
         self.state, self.covariance = predict(self.state, self.covariance, handover)
         if step.measured:
             variance = (step.speed_sigma * self._prior.scale) ** 2
             self.state, self.covariance = update(
-                self.state, self.covariance, 0.0, variance, np.eye(1, 7, CLOSING)
+                self.state, self.covariance, 0.0, variance, np.eye(1, _STATES, CLOSING)
             )
         else:
             self.covariance[TURNING, TURNING] += step.yaw_rate_sigma**2

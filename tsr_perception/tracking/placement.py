@@ -6,17 +6,23 @@ from dataclasses import dataclass
 from tsr_common.camera import Camera
 from tsr_common.motion import rotate
 from tsr_common.records import Vector3
-from tsr_perception.tracking.filter import CLOSING, LEFT, LOG_HEIGHT, ApproachFilter, Step
+from tsr_perception.tracking.filter import (
+    CLOSING,
+    LEFT,
+    LOG_HEIGHT,
+    MOUNT_PITCH,
+    ApproachFilter,
+    Step,
+)
 from tsr_perception.tracking.sizes import SizePrior
 
-_MOUNTED_SIGMA, _UNMOUNTED_SIGMA = 0.012, 0.05  # rad of yaw
-_UNKNOWN_PITCH = 0.35  # rad by which a phone may look up
 _USUAL_CAMERA_HEIGHT, _LOWEST_SIGN = 1.3, 0.6  # m above the road
 _MAX_SIZE_FACTOR = 3.0  # by which an estimate may leave the standard sizes
 
 
-def mount_sigma(camera: Camera) -> float:
-    return _MOUNTED_SIGMA if camera.mounted else _UNMOUNTED_SIGMA
+def mount_sigmas(camera: Camera) -> tuple[float, float]:
+    """By how many radians the mount's yaw and pitch may be wrong."""
+    return (0.012, 0.012) if camera.mounted else (0.05, 0.12)
 
 
 @dataclass
@@ -25,6 +31,7 @@ class Placement:
     sight_line: tuple[float, float]  # from the camera, at the last sighting, in today's axes
     range_sigma: float  # as a share of the sight line
     lateral_variance: float
+    pitch_sigma: float
     height: float  # real, in m
     speed: float  # of the approach, as far as no sensor accounts for it
     speed_sigma: float
@@ -44,10 +51,11 @@ class Placement:
         x, y, z = camera.mount.xyz
         spread = approach.covariance.diagonal().tolist()
         return cls(
-            position=(x + ahead, y + ahead * left, z + ahead * up),
+            position=(x + ahead, y + ahead * left, z + ahead * (up - state[MOUNT_PITCH])),
             sight_line=(ahead, ahead * left),
             range_sigma=math.sqrt(variance / scale**2 + spread[LOG_HEIGHT]),
-            lateral_variance=ahead**2 * (spread[LEFT] + (mount_sigma(camera) / 2) ** 2),
+            lateral_variance=ahead**2 * (spread[LEFT] + (mount_sigmas(camera)[0] / 2) ** 2),
+            pitch_sigma=math.sqrt(spread[MOUNT_PITCH]),
             height=1 / scale,
             speed=state[CLOSING] / scale,
             speed_sigma=math.sqrt(spread[CLOSING]) / scale,
@@ -68,7 +76,7 @@ class Placement:
     def is_on_the_ground(self, camera: Camera) -> bool:
         """True for a road marking or a bollard. base_link may lie above the road, so allow that."""
         road = min(camera.mount.xyz[2] - _USUAL_CAMERA_HEIGHT, 0.0)
-        pitch_error = (mount_sigma(camera) if camera.mounted else _UNKNOWN_PITCH) * self.position[0]
+        pitch_error = self.pitch_sigma * (1 if camera.mounted else 3) * self.position[0]
         return self.position[2] + pitch_error < road + _LOWEST_SIGN
 
     @property

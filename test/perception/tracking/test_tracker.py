@@ -295,6 +295,15 @@ def test_a_hidden_sign_does_not_adopt_stray_boxes():
     assert (track.label, track.unseen_for) == ("274-70", pytest.approx(2.0))
 
 
+@pytest.mark.parametrize("pitch", [-0.2, 0.2])
+@pytest.mark.parametrize("height", [2.3, 5.8])
+def test_height_is_found_on_a_plain_video_from_a_tilted_camera(pitch, height):
+    camera = Camera.ideal(1280, 720, mount=Mount((1.5, 0.0, 1.3), (0.0, pitch, 0.0)))
+    plan = Approach([replace(SIGN, height=height)], seconds=3.0, camera=camera, motion="none")
+    (track,) = run(plan, skip=("camera_info", "tf_static"))[-1][1].tracks
+    assert track.position[2] == pytest.approx(height, abs=1.0)
+
+
 def test_variants_of_one_sign_do_not_split_their_vote():
     (track,) = standing([[sign("283-10")], [sign("283-20")]] * 5)[-1]
     assert track.label in ("283-10", "283-20")

@@ -5,7 +5,7 @@ import pytest
 
 from tsr_common.records import Track
 from tsr_tools.evaluation.tracking import lane_accuracy, range_error
-from tsr_tools.evaluation.tracking.real_drives import Event, Followed, score
+from tsr_tools.evaluation.tracking.real_drives import Event, Followed, detected, follow, score
 
 BOX = (100.0, 100.0, 130.0, 130.0)
 
@@ -50,3 +50,26 @@ def test_tracks_are_scored_by_place_frame_and_class():
 def test_a_missing_data_folder_is_named(tsr, tmp_path):
     result = tsr("eval", "tracking", "--data", tmp_path / "absent", "--out", tmp_path)
     assert (result.returncode, "absent" in result.stderr) == (2, True)
+
+
+@pytest.fixture(scope="module")
+def drive_with_a_limit(shared):
+    return list(detected(shared / "drives" / "kitti_0930_0016"))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("motion", ["odometry", "GPS", "none"])
+@pytest.mark.parametrize("frames", [slice(None), slice(6, None), slice(3, None, 2)], ids=str)
+def test_the_real_70_is_confirmed_although_frames_are_lost(drive_with_a_limit, motion, frames):
+    messages = drive_with_a_limit
+    kept = [record for topic, record in messages if topic == "detections"][frames]
+    signs = follow([(t, r) for t, r in messages if t != "detections" or r in kept], motion)
+    (limit,) = [sign.last for sign in signs if sign.last.label.startswith("274")]
+    assert (limit.label, limit.moving) == ("274-70", False)
+    assert limit.position[0] < 0
+    assert -10 < limit.position[1] < -4
+
+
+@pytest.mark.slow
+def test_a_real_street_without_signs_gives_no_track(shared):
+    assert follow(list(detected(shared / "drives" / "kitti_0926_0009")), "odometry") == []
