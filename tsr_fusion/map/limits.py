@@ -19,11 +19,13 @@ from tsr_fusion.map.maxspeed import (
 from tsr_fusion.map.parameters import MapMatcherParameters
 
 _REASON_KEYS = ("maxspeed:type", "source:maxspeed", "maxspeed:source")
+_EITHER_SIDE = ("maxspeed", "maxspeed:forward", "maxspeed:backward")
 _AREA_KEYS = ("zone:maxspeed", "zone:traffic")
 _CLASS_KEYS = {"truck": "hgv", "bus": "bus", "trailer": "trailer", "motorcycle": "motorcycle"}
 _STATUTORY = (*AREAS, "de:living_street", "de:motorroad")
 _HIGHEST_WALKING_KMH = 7  # mappers write 5, 6 or 7 for walking pace
 _LOWEST_RURAL_KMH = 80
+_RARE_IN_TOWN_KMH = 70
 _HIGHEST_URBAN_KMH = 50
 
 
@@ -206,7 +208,8 @@ class _TagReader:
         for hint in self._hints:
             if hint in ("de:urban", "de:rural"):
                 return AREAS[hint]
-        kmh = parse_speed(self._value) or 0
+        # A town has one boundary for both directions, so the other side's limit tells as much.
+        kmh = max(parse_speed(self._tags.get(key, "")) or 0 for key in _EITHER_SIDE)
         if kmh >= _LOWEST_RURAL_KMH or "de:motorroad" in self._hints:
             return "rural"
         if highway in ("residential", "living_street") or self._is_zone():
@@ -219,7 +222,8 @@ class _TagReader:
         if pavement or tags.get("lit") == "yes" or tags.get(surroundings.KEY) == "built_up":
             slow = kmh <= _HIGHEST_URBAN_KMH and not tags["highway"].startswith("trunk")
             return "urban" if slow else "unknown"
-        return "rural" if tags.get(surroundings.KEY) == "open" else "unknown"
+        in_the_open = tags.get(surroundings.KEY) == "open" or kmh >= _RARE_IN_TOWN_KMH
+        return "rural" if in_the_open else "unknown"
 
 
 def _whole(kmh: float | None) -> int | None:

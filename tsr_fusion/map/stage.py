@@ -77,7 +77,7 @@ class MapMatcherStage(Stage):
         return self._on_motion("twist", twist)
 
     def on_silence(self, stamp_ns: int) -> Outputs | None:
-        return self._coast(stamp_ns) if self._matcher else None
+        return None if self._sent_ns is None else self._coast(stamp_ns)
 
     def health(self) -> Health:
         if self._index is None:
@@ -105,10 +105,10 @@ class MapMatcherStage(Stage):
         if self._index is None or not self._odometry.add(topic, twist):
             return None
         offset = self._odometry.offset_ns
-        if offset is None or self._matcher is None:
+        if offset is None or self._sent_ns is None:
             return None
         # A little early, so that stamps which jitter do not skip a beat.
-        due = self._now_ns + 0.9 * self.parameters.match_period * NANOSECONDS
+        due = max(self._now_ns, self._sent_ns) + 0.9 * self.parameters.match_period * NANOSECONDS
         return self._coast(twist.stamp_ns + offset) if twist.stamp_ns + offset >= due else None
 
     def _coast(self, stamp_ns: int) -> Outputs | None:

@@ -94,8 +94,9 @@ class SimulatedRecogniser:
                 found.append(
                     self._detection(thing, label, (x1, y1 + bounce, x2, y2 + bounce), parent)
                 )
-        if self._random.random() < self._rates.false_alarms:
-            found.append(self._false_alarm())
+        found += [
+            self._false_alarm() for _ in range(self._random.poisson(self._rates.false_alarms))
+        ]
         return DetectionArray(moment.stamp_ns, CAMERA.width, CAMERA.height, tuple(found))
 
     def _read(self, index: int, box: Box) -> str | None:

@@ -70,11 +70,24 @@ def plan_drives(maps: Path, km: float, seed: int, longest: float = _LONGEST) -> 
         course = lay_course(graph, nodes, metres)
         circumstances = _CIRCUMSTANCES[number % len(_CIRCUMSTANCES)]
         events = add_events(course, circumstances, made, random)
-        layout = lay_out(course, random)
-        posts, truth = put_up_signs(course, events, layout.lane, random)
-        things = furnish(course, layout, posts, events, random)
-        times = schedule(course, layout, truth, random)
-        driven += np.bincount(course.road_type, np.gradient(layout.distance), 3)
         number += 1
-        setting = (number, seed, graph.path, graph.plane, circumstances)
-        yield Drive(*setting, course, layout, events, posts, things, truth, times)
+        drive = drive_on(graph, course, circumstances, events, number, seed)
+        driven += np.bincount(course.road_type, np.gradient(drive.layout.distance), 3)
+        yield drive
+
+
+def drive_on(
+    graph: RoadGraph,
+    course: Course,
+    circumstances: Circumstances,
+    events: Events,
+    number: int,
+    seed: int,
+) -> Drive:
+    random = np.random.default_rng([seed, number, 5])
+    layout = lay_out(course, random)
+    posts, truth = put_up_signs(course, events, layout.lane, random)
+    things = furnish(course, layout, posts, events, random)
+    times = schedule(course, layout, truth, random)
+    setting = (number, seed, graph.path, graph.plane, circumstances)
+    return Drive(*setting, course, layout, events, posts, things, truth, times)
