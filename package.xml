@@ -31,18 +31,20 @@
   <exec_depend>vision_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
+  <exec_depend>python3-dateutil</exec_depend>
   <exec_depend>python3-jinja2</exec_depend>
+  <exec_depend>python3-lz4</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-opencv</exec_depend>
   <exec_depend>python3-pil</exec_depend>
   <exec_depend>python3-psutil</exec_depend>
-  <exec_depend>python3-pyproj</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-venv</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
   <!-- Ubuntu lacks these, or has them too old. scripts/car_venv.sh installs them from setup.py:
-       PIP_ONLY -->
+       av, backports.zstd, filterpy, onnxruntime, opening-hours-py, osmium, pydantic, pynmea2,
+       rapidfuzz, rapidocr-onnxruntime, rich, rosbags, typer, tzdata -->
 
   <export>
     <build_type>ament_cmake</build_type>

@@ -1,14 +1,4 @@
 cmake_minimum_required(VERSION 3.20)
 project(tsr_msgs)
 
-find_package(ament_cmake REQUIRED)
-find_package(rosidl_default_generators REQUIRED)
-find_package(geometry_msgs REQUIRED)
-find_package(std_msgs REQUIRED)
-include(drop_missing_includes.cmake)
-
-file(GLOB messages RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg)
-rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES geometry_msgs std_msgs)
-
-ament_export_dependencies(rosidl_default_runtime)
-ament_package()
+include(build_messages.cmake)

@@ -1,5 +1,7 @@
 """`tsr eval`: one subcommand per subject."""
 
+from typing import Any
+
 from tsr_tools.cli import LazyGroup, command_app
 
 
@@ -7,10 +9,15 @@ class _Subjects(LazyGroup):
     prefix = "eval_"
     names = ("detection", "signs", "lights", "tracking", "lanes", "map", "context", "drives")
 
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        if not args or (args[0].startswith("-") and args[0] != "--help"):
+            args = ["detection", *args]
+        return super().parse_args(ctx, args)
 
-app = command_app(cls=_Subjects, no_args_is_help=True)
+
+app = command_app(cls=_Subjects)
 
 
 @app.callback()
 def evaluate() -> None:
-    """Measure accuracy."""
+    """Measure accuracy. With no subject, that of detection."""

@@ -1,3 +1,9 @@
+# Builds msg/*.msg of the including package.
+find_package(ament_cmake REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+find_package(geometry_msgs REQUIRED)
+find_package(std_msgs REQUIRED)
+
 # ROS from PyPI names include folders of the machine that built it, and CMake refuses those.
 foreach(package builtin_interfaces geometry_msgs std_msgs)
   set(target ${package}::${package}__rosidl_generator_py)
@@ -8,3 +14,9 @@ foreach(package builtin_interfaces geometry_msgs std_msgs)
     endif()
   endif()
 endforeach()
+
+file(GLOB messages RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg)
+rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES geometry_msgs std_msgs)
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()

@@ -1,0 +1,62 @@
+# `make demo` and `make test` set up all that they need, in .venv/ and build/.
+SHELL := bash
+PYTHON ?= python3
+PIP := .venv/bin/pip install --quiet
+ACTIVE := . scripts/activate.sh &&
+COLCON := colcon --log-base build/log build
+HAS_ROS := python -c 'import rclpy' 2>/dev/null
+
+.PHONY: setup nodes demo test lint reference clean
+
+setup: nodes
+
+demo: nodes
+	$(ACTIVE) tsr demo
+
+# The tests of live nodes play in real time, so they get the computer to themselves.
+test: nodes .venv/.tests
+	$(ACTIVE) OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 pytest -q -n auto --dist loadfile -m 'not ros'
+	$(ACTIVE) if $(HAS_ROS); then \
+	    $(COLCON) --base-paths test/interfaces --build-base build/interfaces \
+	        --install-base build/interfaces/install --cmake-args -Wno-dev && \
+	    . build/interfaces/install/local_setup.sh; \
+	fi && pytest -q -m ros
+
+lint: .venv/.tests
+	$(ACTIVE) ruff check . && ruff format --check . && mypy && lint-imports
+
+reference: .venv/.tsr
+	$(ACTIVE) python -m tsr_tools.reference > docs/reference.md
+
+nodes: .venv/.ros
+	@$(ACTIVE) if $(HAS_ROS); then \
+	    $(COLCON) --symlink-install --build-base build/ros --install-base build/install; \
+	fi
+
+clean:
+	rm -rf .venv build *.egg-info
+
+.venv/.tsr: setup.py
+ifdef ROS_DISTRO
+	scripts/apt_install.sh python3-opencv python3-venv
+	scripts/car_venv.sh .venv
+else
+	scripts/apt_install.sh libgl1 python3-venv
+	test -x .venv/bin/pip || $(PYTHON) -m venv .venv
+	$(PIP) --editable .
+endif
+	@touch $@
+
+# The wheels must never be installed over a sourced ROS.
+.venv/.ros: .venv/.tsr scripts/ros_wheels.txt
+ifndef ROS_DISTRO
+	scripts/apt_install.sh cmake g++
+	$(PIP) --requirement scripts/ros_wheels.txt || \
+	    echo "No ROS 2 wheels could be installed for this computer, so tsr runs offline only." >&2
+endif
+	@touch $@
+
+.venv/.tests: .venv/.tsr
+	scripts/apt_install.sh chromium python3-cv-bridge xauth xvfb
+	$(PIP) --editable '.[train,cluster,test,lint]'
+	@touch $@

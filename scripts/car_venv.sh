@@ -1,0 +1,31 @@
+#!/bin/sh
+# Usage: car_venv.sh FOLDER
+# Makes a venv with tsr's dependencies that keeps the system's numpy and OpenCV, as cv_bridge needs.
+set -eu
+venv=${1:?usage: car_venv.sh FOLDER}
+checkout=$(cd "$(dirname "$0")/.." && pwd)
+
+/usr/bin/python3 -c 'import cv2, numpy' || {
+    echo "First: sudo apt install python3-opencv python3-venv" >&2
+    exit 2
+}
+/usr/bin/python3 -m venv --system-site-packages "$venv"
+touch "$venv/COLCON_IGNORE"
+
+"$venv/bin/python" - <<'PYTHON'
+import pathlib, sys, sysconfig, cv2, numpy
+
+# pip cannot see apt's OpenCV and would install a second one, so tell it of the first.
+folder = pathlib.Path(sysconfig.get_path("purelib"), f"opencv_python-{cv2.__version__}.dist-info")
+folder.mkdir(exist_ok=True)
+metadata = f"Metadata-Version: 2.1\nName: opencv-python\nVersion: {cv2.__version__}\n"
+(folder / "METADATA").write_text(metadata)
+
+# Every later pip install in this venv keeps numpy too.
+pins = pathlib.Path(sys.prefix, "constraints.txt")
+pins.write_text(f"numpy=={numpy.__version__}\nopencv-python=={cv2.__version__}\n")
+pathlib.Path(sys.prefix, "pip.conf").write_text(f"[install]\nconstraint = {pins.as_uri()}\n")
+PYTHON
+
+"$venv/bin/pip" install --editable "$checkout"
+echo "Done. Run '. $venv/bin/activate' before 'colcon build'."

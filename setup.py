@@ -1,0 +1,78 @@
+"""The pip package. colcon uses CMakeLists.txt instead."""
+
+import shutil
+from pathlib import Path
+
+from setuptools import find_packages, setup
+from setuptools.command.build_py import build_py
+
+SHARED_FOLDERS = ("launch", "config", "tsr_msgs/msg")
+
+
+class BuildWithSharedFolders(build_py):
+    """A wheel has no share/ folder, so these files travel inside tsr_common."""
+
+    def run(self) -> None:
+        super().run()
+        for folder in SHARED_FOLDERS:
+            target = Path(self.build_lib, "tsr_common", "share", folder)
+            shutil.copytree(folder, target, dirs_exist_ok=True)
+
+
+setup(
+    name="tsr",
+    version="0.1.0",
+    description="German traffic signs, lights and the speed limit that holds, for ROS 2",
+    long_description=Path("README.md").read_text(encoding="utf-8"),
+    long_description_content_type="text/markdown",
+    license="Apache-2.0",
+    license_files=["LICENSE", "NOTICE"],
+    python_requires=">=3.10",
+    packages=find_packages(include=["tsr_common*", "tsr_perception*", "tsr_fusion*", "tsr_tools*"]),
+    package_data={"": ["*.csv", "*.html", "*.json", "*.mln", "*.yaml", "models/*"]},
+    cmdclass={"build_py": BuildWithSharedFolders},
+    entry_points={"console_scripts": ["tsr = tsr_tools.cli:main"]},
+    install_requires=[
+        "av>=14.1",
+        "backports.zstd; python_version < '3.14'",
+        "filterpy>=1.4.5",
+        "jinja2>=3.1",
+        "lz4",
+        "matplotlib>=3.6",
+        "numpy>=1.24",
+        "onnxruntime>=1.20",
+        "opencv-python>=4.6,<5",
+        "opening-hours-py>=2.1",
+        "osmium>=4",
+        "pillow>=10.1",
+        "psutil",
+        "pydantic>=2.6",
+        "pynmea2",
+        "python-dateutil",
+        "pyyaml>=6",
+        "rapidfuzz>=3",
+        "rapidocr-onnxruntime>=1.4; python_version < '3.13'",
+        "rich>=13",
+        "rosbags>=0.11,<0.12",
+        "scipy>=1.10",
+        "typer>=0.16",
+        "tzdata",
+    ],
+    extras_require={
+        "train": [
+            "font-roboto",
+            "font-source-sans-pro",
+            "hmmlearn",
+            "huggingface_hub",
+            "onnx",
+            "resvg-py",
+            "safetensors",
+            "scikit-learn",
+            "torch==2.13.0",
+        ],
+        "teacher": ["transformers"],
+        "cluster": ["distributed"],
+        "test": ["hypothesis", "playwright", "pytest", "pytest-xdist"],
+        "lint": ["import-linter", "mypy", "ruff", "types-PyYAML", "types-python-dateutil"],
+    },
+)
