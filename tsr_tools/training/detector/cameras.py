@@ -34,7 +34,7 @@ def _colour_matrix(rng: np.random.Generator) -> np.ndarray:
     if weather < 0.12:  # dusk
         gain, veil = rng.uniform(0.25, 0.6), 0.0
     elif weather < 0.27:  # burnt out
-        gain = rng.uniform(1.4, 2.6)
+        gain = rng.uniform(1.3, 2.3)
     elif weather < 0.37:  # fog
         gain = rng.uniform(0.3, 0.75)
         veil = (1 - gain) * rng.uniform(120, 230)

@@ -16,20 +16,21 @@ from tsr_tools.training.detector.network import KINDS
 SIZE = 256
 PLAIN_SHARE = 0.05
 # What a scene is cut around: an object of a kind, or any place in a frame of a source.
-FOCUS_SHARES = {"sign": 17, "light": 13, "plate": 3, "board": 3, "beacon": 1, LOOK_ALIKE: 11}
+FOCUS_SHARES = {"sign": 24, "light": 14, "plate": 3, "board": 3, "beacon": 1, LOOK_ALIKE: 20}
 FOCUS_SHARES |= {"vehicle": 11, "pedestrian": 6, "cyclist": 1, "user": 25}
-FOCUS_SHARES |= {"gtsdb": 17, "kitti": 7, "bdd100k": 7, "roboflow": 1}
+FOCUS_SHARES |= {"gtsdb": 12, "kitti": 7, "bdd100k": 7, "roboflow": 1}
 # Share of the pasted objects, and the range of their longer side in pixels.
 PASTED = {
-    "photo": (0.27, 13, 70),
-    "sign": (0.27, 13, 80),
-    "light": (0.2, 11, 70),
+    "photo": (0.33, 15, 70),
+    "sign": (0.25, 15, 80),
+    "light": (0.18, 12, 70),
     "board": (0.04, 30, 160),
-    "beacon": (0.04, 16, 90),
+    "beacon": (0.03, 20, 90),
     "plate": (0.02, 14, 50),
-    "back": (0.16, 14, 80),
+    "back": (0.12, 14, 80),
 }
 _LARGE_SHARE, _LARGEST = 0.05, 250
+_LEAST_CONTRAST = 4.0  # standard deviation in grey levels
 _ALL_LABELLED = dict.fromkeys(KINDS, 1.0)
 
 
@@ -62,9 +63,10 @@ class SceneMaker:
         else:
             places = list(self._places.values())[_draw(self._focus_shares, rng)]
             scene = _cut(*places[rng.integers(len(places))], rng)
-        for _ in range(rng.integers(0, 8)):
+        for _ in range(rng.integers(0, 9)):
             self._add_post(scene, rng)
         scene.image = other_camera(scene.image, rng)
+        scene.labels = [_unless_invisible(label, scene.image) for label in scene.labels]
         return scene
 
     def _add_post(self, scene: Scene, rng: np.random.Generator) -> None:
@@ -98,6 +100,15 @@ class SceneMaker:
 
     def _pick(self, group: str, rng: np.random.Generator) -> Cutout:
         return self._cutouts[group][rng.integers(len(self._cutouts[group]))]
+
+
+def _unless_invisible(label: Label, image: np.ndarray) -> Label:
+    """To demand what glare or darkness has wiped out would teach the network to guess."""
+    x1, y1, x2, y2 = (max(0, round(side)) for side in label.box)
+    area = image[y1:y2, x1:x2]
+    if label.sure and area.size and cv2.meanStdDev(area)[1].max() < _LEAST_CONTRAST:
+        return Label(label.kind, label.box, sure=False)
+    return label
 
 
 def _draw(cumulative_shares: np.ndarray, rng: np.random.Generator) -> int:

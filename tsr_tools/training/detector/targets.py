@@ -15,9 +15,10 @@ from tsr_tools.training.detector.scenes import SIZE, Scene
 # Longer sides in pixels. Between the two, both levels learn an object.
 COARSE_FROM, FINE_UP_TO = 52, 72
 MIN_SIDE = {"vehicle": 18, "pedestrian": 26, "cyclist": 26, "board": 22, "light": 10}
-DEFAULT_MIN_SIDE = 11
+DEFAULT_MIN_SIDE = 12
 MIN_VISIBLE = 0.6
 BOX_WEIGHT = 2.0
+ROAD_USER_WEIGHT = 0.6  # signs and lights come first
 
 
 class Targets:
@@ -36,6 +37,8 @@ class Targets:
             for label in scene.labels:
                 if label.kind in KINDS[: level.kind_count]:
                     self._add(index, label)
+        for weights in (self.centre, self.background):
+            weights[..., FINE.kind_count :] *= ROAD_USER_WEIGHT
 
     def _add(self, index: int, label: Label) -> None:
         x1, y1, x2, y2 = label.box
@@ -78,7 +81,8 @@ class Targets:
         weights = bell[rows, columns] / bell[rows, columns].sum()
         ours = weights > self.box_weight[index, rows, columns]  # small objects win shared cells
         rows, columns = rows[ours], columns[ours]
-        self.box_weight[index, rows, columns] = weights[ours]
+        importance = ROAD_USER_WEIGHT if KINDS[kind] in ROAD_USERS else 1
+        self.box_weight[index, rows, columns] = importance * weights[ours]
         self.box[index, rows, columns, 0] = dx[columns]
         self.box[index, rows, columns, 1] = dy[rows]
         self.box[index, rows, columns, 2:] = math.log(width / BOX_UNIT), math.log(height / BOX_UNIT)
