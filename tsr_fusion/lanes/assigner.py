@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from tsr_common.errors import InputError
 from tsr_common.records import EgoState, LaneAssignment, LaneAssignmentArray, Track, TrackArray
-from tsr_fusion.lanes.gantry import SightLine, shared_distances
+from tsr_fusion.lanes.gantry import SightLine, hung_at_usual_height, shared_distances
 from tsr_fusion.lanes.parameters import LaneAssignerParameters
 from tsr_fusion.lanes.road import Road, RoadModel
 from tsr_fusion.lanes.spot import Spot
@@ -34,11 +34,10 @@ class LaneAssigner:
             spot.shift(-shift)
         seconds = 0.0 if self._stamp is None else max(frame.stamp - self._stamp, 0.0)
         self._stamp = frame.stamp
-        lines = [SightLine.of(track) for track in tracks]
-        distances = self._distances(tracks, lines, road, parameters)
         assignments = []
-        for track, line, distance in zip(tracks, lines, distances, strict=True):
-            measured = _measure(track, line, distance, road, frame.ego)
+        for track, measured in zip(
+            tracks, _measure_all(tracks, road, frame.ego, parameters), strict=True
+        ):
             spot = self._locate(track, measured, seconds, road)
             if not track.unseen_for:
                 spot.see(track, frame.ego, seconds)
@@ -53,24 +52,6 @@ class LaneAssigner:
             frame.stamp_ns, tuple(assignments), road.lanes, road.ego, frame.ego
         )
 
-    def _distances(
-        self,
-        tracks: Sequence[Track],
-        lines: Sequence[SightLine],
-        road: Road,
-        parameters: LaneAssignerParameters,
-    ) -> list[float]:
-        distances = [line.x for line in lines]
-        overhead = [
-            index
-            for index, track in enumerate(tracks)
-            if track.kind == "sign" and track.position[2] >= parameters.overhead_height
-        ]
-        shared = shared_distances([lines[index] for index in overhead], road)
-        for index, distance in zip(overhead, shared, strict=True):
-            distances[index] = distance
-        return distances
-
     def _locate(self, track: Track, measured: Spot, seconds: float, road: Road) -> Spot:
         spot = self._spots.setdefault(track.id, measured)
         share = 1 - math.exp(-seconds / _SMOOTHING)
@@ -80,6 +61,24 @@ class LaneAssigner:
             return spot  # it stays over the lane where it was seen, however the car steers
         spot.blend(measured.lateral, measured.sigma, measured.height, share)
         return spot
+
+
+def _measure_all(
+    tracks: Sequence[Track], road: Road, ego: EgoState, parameters: LaneAssignerParameters
+) -> list[Spot]:
+    if ego.source == "visual":
+        tracks = [hung_at_usual_height(each, road, parameters.overhead_height) for each in tracks]
+    lines = [SightLine.of(track) for track in tracks]
+    overhead = [
+        index
+        for index, track in enumerate(tracks)
+        if track.kind == "sign" and track.position[2] >= parameters.overhead_height
+    ]
+    shared = dict(zip(overhead, shared_distances([lines[i] for i in overhead], road), strict=True))
+    return [
+        _measure(track, line, shared.get(index, line.x), road, ego)
+        for index, (track, line) in enumerate(zip(tracks, lines, strict=True))
+    ]
 
 
 def _measure(track: Track, line: SightLine, distance: float, road: Road, ego: EgoState) -> Spot:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tsr_common.records import Track
 from tsr_fusion.lanes.road import Road
@@ -12,6 +12,8 @@ _SAME_GANTRY = 2.5  # standard deviations between two ranges
 _MAX_DEPTH = 0.35  # of the range, however uncertain it is
 _OFF_CENTRE = 0.5  # m by which a sign typically misses the middle of its lane
 _OVER_NO_LANE = 0.05  # the density there, against 1 in the middle of a lane
+_USUAL_HEIGHT, _CAMERA_HEIGHT = 5.7, 1.3  # m, of a sign on a gantry and of the camera
+_LOOKS_LOWER = 0.83  # share of the overhead height at which a large sign may seem to hang
 _GRID = tuple(step / 2 for step in range(-5, 6))  # standard deviations
 
 
@@ -36,6 +38,18 @@ class SightLine:
 
     def lateral_at(self, x: float, road: Road) -> float:
         return road.lateral(x, self.y + self.slope * (x - self.x))
+
+
+def hung_at_usual_height(track: Track, road: Road, overhead_height: float) -> Track:
+    """Without a motion sensor, a large sign seems near and low. Over the road, it must be high."""
+    x, y, z = track.position
+    if track.kind != "sign" or z < max(_LOOKS_LOWER * overhead_height, 2 * _CAMERA_HEIGHT):
+        return track
+    lateral, lanes = road.lateral(x, y), zip(road.centres(x), road.lanes, strict=True)
+    if all(abs(lateral - centre) > lane.width / 2 for centre, lane in lanes):
+        return track
+    stretch = (_USUAL_HEIGHT - _CAMERA_HEIGHT) / (z - _CAMERA_HEIGHT)
+    return replace(track, position=(stretch * x, stretch * y, _USUAL_HEIGHT))
 
 
 def shared_distances(lines: Sequence[SightLine], road: Road) -> list[float]:

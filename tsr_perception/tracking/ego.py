@@ -52,6 +52,9 @@ class EgoEstimator:
             speed_sigma=velocity.speed_sigma,
             yaw_rate_sigma=max(velocity.yaw_rate_sigma, _MIN_YAW_RATE_SIGMA[self.state.source]),
             turn_sigma=0.1 if camera.calibrated else 0.4,
+            yaw_rate_jump=velocity.yaw_rate - before.yaw_rate
+            if self.state.source == "gps"
+            else 0.0,
         )
 
     def learn_speed(self, placements: Iterable[Placement], seconds: float) -> None:

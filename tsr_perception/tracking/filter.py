@@ -45,6 +45,7 @@ class Step:
     speed_sigma: float
     yaw_rate_sigma: float
     turn_sigma: float  # as a share of the turn
+    yaw_rate_jump: float = 0.0  # at a new GPS fix: the estimate jumped, not the car
 
 
 class ApproachFilter:
@@ -63,6 +64,7 @@ class ApproachFilter:
         if step.measured != self._measured:
             self._change_source(step)
         self._speed = step.speed
+        self.covariance[TURNING, TURNING] += step.yaw_rate_jump**2
         left, up, log_height, scale, closing, turning, mount_yaw, mount_pitch = self.state.tolist()
         dt, height = step.seconds, math.exp(log_height)
         approach = (step.forward * scale + closing * dt) * height

@@ -71,6 +71,12 @@ def test_each_gantry_shares_its_own_distance(stage):
     assert [each.lanes for each in result.assignments] == [(1,), (2,), (3,), (2,), (3,)]
 
 
+def test_without_a_motion_sensor_a_large_overhead_sign_is_not_taken_for_a_roadside_one(stage):
+    seems_near = sign(0.6 * 40, 0.6 * -7.0, 1.3 + 0.6 * 4.4, range_sigma=0.25)
+    lanes, ego = (Lane(0.0), Lane(-3.5), Lane(-7.0)), replace(DRIVING, source="visual")
+    assert verdict(answer(stage, [seems_near], lanes, ego=ego)) == ("overhead", (2,), False)
+
+
 def test_confidence_falls_towards_a_lane_line(stage):
     result = answer(stage, [sign(20, 0.0, 5.8, 1), sign(50, 1.7, 5.8, 2)], LANES)
     assert [each.confidence for each in result.assignments] == pytest.approx([1, 0.55], abs=0.05)

@@ -11,7 +11,7 @@ from tsr_perception.tracking.parameters import TrackerParameters
 from tsr_perception.tracking.stage import TrackerStage
 from tsr_perception.tracking.tracker import MAX_DETECTIONS, MAX_TRACKS
 from tsr_tools.evaluation.tracking.approach import NO_ERRORS, Approach, Errors, Thing
-from tsr_tools.evaluation.tracking.range_error import tracked
+from tsr_tools.evaluation.tracking.range_error import random_approach, tracked
 
 SIGN = Thing("274-70", 60.0, -4.0)
 BOX = (800.0, 300.0, 830.0, 330.0)
@@ -302,6 +302,13 @@ def test_height_is_found_on_a_plain_video_from_a_tilted_camera(pitch, height):
     plan = Approach([replace(SIGN, height=height)], seconds=3.0, camera=camera, motion="none")
     (track,) = run(plan, skip=("camera_info", "tf_static"))[-1][1].tracks
     assert track.position[2] == pytest.approx(height, abs=1.0)
+
+
+def test_a_yaw_rate_that_jumps_with_each_fix_does_not_split_a_track():
+    plan = replace(random_approach("274-80", 1.0, seed=31), motion="fix", gps_rate=1.0)
+    results = run(plan)
+    assert np.ptp([answer.ego.yaw_rate for _, answer in results]) > 0.3
+    assert len(ids(results)) == 1
 
 
 def test_variants_of_one_sign_do_not_split_their_vote():
