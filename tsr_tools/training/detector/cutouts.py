@@ -8,18 +8,19 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from tsr_common.catalogue import lookup
+from tsr_common.catalogue import all_signs, lookup
 from tsr_common.records import Box
 from tsr_tools.console import progress
 from tsr_tools.datasets import gtsrb
 from tsr_tools.training.detector.frames import LOOK_ALIKE
 from tsr_tools.training.lights import render as light_render
-from tsr_tools.training.signs.render import random_cutout
+from tsr_tools.training.signs.render import random_cutout, renderer
 
 DRAWN = {"sign": 3000, "light": 3000, "plate": 600, "board": 500, "beacon": 200, "back": 1000}
 PHOTOS_PER_CLASS = 500
 _SCENES_FOR_ALL = 50_000  # a shorter run draws fewer
-_SMALLEST_LEVEL = 12
+_SMALLEST_LEVEL, _SMALLEST_PHOTO = 12, 24
+_ZONE_SHARE, _BOLLARD_SHARE = 0.06, 0.12
 _OUTLINES = {
     "triangle": [(0.43, 0), (0.57, 0), (1, 0.87), (1, 1), (0, 1), (0, 0.87)],
     "inverted_triangle": [(0.43, 1), (0.57, 1), (1, 0.13), (1, 0), (0, 0), (0, 0.13)],
@@ -44,6 +45,10 @@ class Cutout:
         return cls(kind, tuple(levels), box or (0, 0, picture.shape[1], picture.shape[0]))
 
     @property
+    def side(self) -> float:
+        return max(self.box[2] - self.box[0], self.box[3] - self.box[1])
+
+    @property
     def aspect(self) -> float:
         return (self.box[3] - self.box[1]) / (self.box[2] - self.box[0])
 
@@ -60,15 +65,29 @@ def make_cutouts(data: Path, rng: np.random.Generator, scenes: int) -> dict[str,
 def _drawn(group: str, data: Path, rng: np.random.Generator) -> Cutout:
     if group == "light":
         picture = light_render.random_cutout(rng, data)
-        return Cutout.of(group, picture, light_render.housing_box(picture))
+        x1, y1, x2, y2 = light_render.housing_box(picture)
+        rim = 0.11 * (x2 - x1)  # the boxes of real lights are this loose
+        return Cutout.of(group, picture, (x1 - rim, y1 - rim, x2 + rim, y2 + rim))
+    if group == "sign" and rng.random() < _ZONE_SHARE:  # or the network boxes only their disc
+        zones = [sign for sign in all_signs() if sign.family.startswith("274.")]
+        return Cutout.of(group, renderer(data).face(rng, zones[rng.integers(len(zones))]))
+    if group == "back" and rng.random() < _BOLLARD_SHARE:
+        return Cutout.of(LOOK_ALIKE, _bollard(rng))
     if group == "back":
         return Cutout.of(LOOK_ALIKE, random_cutout(rng, "look_alike", data))
     return Cutout.of(group, random_cutout(rng, group, data))
 
 
+def _bollard(rng: np.random.Generator) -> np.ndarray:
+    """Red and white like a beacon, but in level bands."""
+    red_rows = (np.arange(96) / rng.uniform(10, 32) + rng.uniform(0, 2)).astype(int) % 2
+    colours = np.array([(240, 240, 240, 255), (30, rng.integers(10, 90), 210, 255)], np.uint8)
+    return np.repeat(colours[red_rows][:, None], rng.integers(8, 28), axis=1)
+
+
 def _photos(data: Path, rng: np.random.Generator, share: float) -> list[Cutout]:
     """About as many of each class."""
-    crops = gtsrb.load_crops(data, "train")
+    crops = [c for c in gtsrb.load_crops(data, "train") if c.box[2] - c.box[0] >= _SMALLEST_PHOTO]
     counts = Counter(crop.label for crop in crops)
     chosen = [c for c in crops if rng.random() * counts[c.label] < max(1, share * PHOTOS_PER_CLASS)]
     return [_photo(crop.picture, crop.box, crop.label, rng) for crop in chosen]

@@ -131,7 +131,18 @@ def _add_teacher_labels(frame: LabelledFrame, rows: list[Row]) -> None:
         if not own_bonnet:
             frame.labels.append(Label(kind, box, sure and not maybe_riding))
         if maybe_riding:
-            frame.labels.append(Label("cyclist", box, sure=False))
+            frame.labels.append(_cyclist(box, cycles, sure))
+
+
+def _cyclist(person: Box, cycles: list[Box], sure: bool) -> Label:
+    """The person with the cycle below. One who merely stands near a cycle stays unsure."""
+    cycle = cycles[int(share_inside([person], cycles).argmax())]
+    height = person[3] - person[1]
+    astride = cycle[0] < (person[0] + person[2]) / 2 < cycle[2]
+    if not (astride and 0.03 < (cycle[3] - person[3]) / height < 0.6):
+        return Label("cyclist", person, sure=False)
+    box = (min(person[0], cycle[0]), person[1], max(person[2], cycle[2]), cycle[3])
+    return Label("cyclist", box, sure)
 
 
 def _add_extra_labels(frame: LabelledFrame, rows: list[Row]) -> None:

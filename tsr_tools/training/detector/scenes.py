@@ -16,21 +16,22 @@ from tsr_tools.training.detector.network import KINDS
 SIZE = 256
 PLAIN_SHARE = 0.05
 # What a scene is cut around: an object of a kind, or any place in a frame of a source.
-FOCUS_SHARES = {"sign": 24, "light": 14, "plate": 3, "board": 3, "beacon": 1, LOOK_ALIKE: 20}
-FOCUS_SHARES |= {"vehicle": 11, "pedestrian": 6, "cyclist": 1, "user": 25}
+FOCUS_SHARES = {"sign": 24, "light": 14, "plate": 4, "board": 4, "beacon": 1, LOOK_ALIKE: 20}
+FOCUS_SHARES |= {"vehicle": 11, "pedestrian": 6, "cyclist": 2, "user": 25}
 FOCUS_SHARES |= {"gtsdb": 12, "kitti": 7, "bdd100k": 7, "roboflow": 1}
 # Share of the pasted objects, and the range of their longer side in pixels.
 PASTED = {
-    "photo": (0.33, 15, 70),
-    "sign": (0.25, 15, 80),
+    "photo": (0.3, 16, 70),
+    "sign": (0.25, 17, 80),
     "light": (0.18, 12, 70),
-    "board": (0.04, 30, 160),
+    "board": (0.05, 36, 220),
     "beacon": (0.03, 20, 90),
     "plate": (0.02, 14, 50),
     "back": (0.12, 14, 80),
 }
-_LARGE_SHARE, _LARGEST = 0.05, 250
-_LEAST_CONTRAST = 4.0  # standard deviation in grey levels
+_LARGE_SHARE, _LARGEST = 0.07, 250
+_LEAST_CONTRAST = 5.0  # standard deviation in grey levels
+_MAX_ZOOM = {"photo": 1.4, "light": 2.0}  # enlarged further, they are mere blobs
 _ALL_LABELLED = dict.fromkeys(KINDS, 1.0)
 
 
@@ -77,6 +78,7 @@ class SceneMaker:
             smallest, largest = largest, _LARGEST
         cutout = self._pick(group, rng)
         side = smallest * (largest / smallest) ** rng.random()
+        side = min(side, _MAX_ZOOM.get(group, math.inf) * cutout.side)
         width = side / max(1.0, cutout.aspect)
         x, top = rng.uniform(0, SIZE), rng.uniform(-0.3 * side, SIZE - 0.6 * side)
         light = _lighting(scene.image, x, top, group, rng)
@@ -84,7 +86,7 @@ class SceneMaker:
         for below in _groups_below(group, rng):
             narrower = rng.uniform(0.7, 1.05) if below == "plate" else rng.uniform(0.9, 1.1)
             stack.append((self._pick(below, rng), width * narrower))
-        squeeze = rng.uniform(0.5, 1.0) if rng.random() < 0.2 else rng.uniform(0.92, 1.05)
+        squeeze = rng.uniform(0.5, 1.0) if rng.random() < 0.15 else rng.uniform(0.92, 1.05)
         labels = []
         for cutout, width in stack:
             half, bottom = width * squeeze / 2, top + width * cutout.aspect

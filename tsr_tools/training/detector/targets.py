@@ -18,6 +18,7 @@ MIN_SIDE = {"vehicle": 18, "pedestrian": 26, "cyclist": 26, "board": 22, "light"
 DEFAULT_MIN_SIDE = 12
 MIN_VISIBLE = 0.6
 BOX_WEIGHT = 2.0
+BACKGROUND_WEIGHT = 2.0  # scenes hold far more objects than roads do
 ROAD_USER_WEIGHT = 0.6  # signs and lights come first
 
 
@@ -101,7 +102,7 @@ def _heat_loss(logits: torch.Tensor, targets: Targets) -> torch.Tensor:
     heat, surprise = logits.sigmoid(), functional.softplus(logits)
     missed = torch.from_numpy(targets.centre) * (1 - heat) * (surprise - logits)
     imagined = torch.from_numpy(targets.background) * heat * heat * surprise
-    return (missed + imagined).sum()
+    return (missed + BACKGROUND_WEIGHT * imagined).sum()
 
 
 def _box_loss(boxes: torch.Tensor, targets: Targets) -> torch.Tensor:
