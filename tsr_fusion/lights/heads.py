@@ -30,6 +30,7 @@ class Head:
     symbol: str = ""
     lane: int | None = None  # the one lane that it hangs above
     flashing: bool = False
+    shown_amber: bool = False  # which no pedestrian signal does
     low: bool = False  # could be a tail light, or a reflection
 
     @property
@@ -58,10 +59,10 @@ class View:
     def any_before(self, distance: float) -> bool:
         return any(_leads(head) and head.distance < distance for head in self.heads)
 
-    def behind(self, head: Head) -> bool:
+    def behind(self, head: Head, range_error: float = 0.2) -> bool:
         """Well beyond the first heads: across the junction, or at the next one."""
         first = min((each.distance for each in self.heads if _leads(each)), default=math.inf)
-        return head.distance > 1.2 * first + 7
+        return head.distance > (1 + range_error) * first + 7
 
 
 def _leads(head: Head) -> bool:
@@ -167,6 +168,7 @@ def _head(followed: _Followed, frame: LaneAssignmentArray, timeout: float) -> He
         symbol=assignment.track.symbol,
         lane=assignment.lanes[0] if above_one_lane else None,
         flashing=phases.signal_type == "flashing_amber",
+        shown_amber=bool(phases.shown & {"amber", "red_amber"}),
         low=z < lowest,
     )
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from tsr_common.logic import GroundAtom, Network
 from tsr_common.logic.exact import MAX_ATOMS
 from tsr_common.records import LightState, Turn
-from tsr_fusion.lights.heads import Head, View
+from tsr_fusion.lights.heads import OVERHEAD, Head, View
 from tsr_fusion.lights.junctions import Approach, Direction, MapLight
 
 MAX_MATCHED_HEADS = 6
@@ -62,8 +62,7 @@ class Relevance:
         lanes_agree = situation.lane_count == len(approach.lanes)
         evidence = [*_order(view.heads), *_layout(approach.lights, groups)]
         for x, head in enumerate(view.heads):
-            if head.low or view.behind(head) or abs(head.lateral) > 18 + 0.05 * head.distance:
-                evidence.append(("Doubtful", x))
+            evidence += [(name, x) for name in _credibility(head, view)]
             for y, light in enumerate(approach.lights):
                 evidence += [(name, x, y) for name in _likeness(head, light, lanes_agree)]
         best, probability = _ask(self._mapped, view, evidence, len(approach.lights))
@@ -192,11 +191,28 @@ def _layout(lights: Sequence[MapLight], groups: list[str]) -> Iterator[GroundAto
             yield from (("Synchronised", y1, y2), ("Synchronised", y2, y1))
 
 
+def _credibility(head: Head, view: View) -> Iterator[str]:
+    if head.low or abs(head.lateral) > 18 + 0.05 * head.distance or view.behind(head, 0.45):
+        yield "Doubtful"
+    if head.overhead or head.shown_amber or head.symbol in _ARROWS:
+        yield "ForVehicles"
+    elif any(_hides(other, head) for other in view.heads):
+        yield "SecondInLine"
+
+
+def _hides(front: Head, back: Head) -> bool:
+    same_side = not front.overhead and front.lateral * back.lateral > 0
+    return same_side and back.distance > 1.05 * front.distance + 2
+
+
 def _likeness(head: Head, light: MapLight, lanes_agree: bool) -> Iterator[str]:
-    place = "overhead" if head.overhead else "left" if head.lateral > 0 else "right"
-    if place == light.place:
+    side = "left" if head.lateral > 0 else "right"
+    places = {"overhead" if head.overhead else side}
+    if abs(head.height - OVERHEAD) < 0.01 * head.distance:  # too close to call
+        places = {"overhead", side}
+    if light.place in places:
         yield "SamePlace"
-    elif {place, light.place} == {"left", "right"}:
+    elif places | {light.place} == {"left", "right"}:
         yield "OppositeSide"
     if head.symbol == light.symbol:
         yield "SameSymbol"

@@ -20,7 +20,7 @@ MARGIN = 0.1  # of the housing's height, on every side
 
 GREEN_ODDS = 6.0  # green must be this much likelier than all states that mean stop
 MONO_GREEN_ODDS = 30.0  # without colour, a glow at night could be any lamp
-MIN_STATE_MASS = 0.05  # with less, the crop is confidently no signal that faces the camera
+MIN_STATE_MASS = 0.02  # with less, the crop is confidently no signal that faces the camera
 MIN_SYMBOL_SCORE = 0.7
 MIN_PEDESTRIAN_SCORE = 0.5  # lower, as a pedestrian green that passes for a car's does more harm
 _BATCH = 256
@@ -96,7 +96,12 @@ def decide(
         if mono and states[_GREEN] == max(states):  # tell the phase models no more than "lit"
             masses = (LabelMass(STATES[: _GREEN + 1], sum(states[: _GREEN + 1])),)
         states[_GREEN] = 0.0
-    score, symbol = max(states), SYMBOLS[symbols.index(max(symbols))]
-    if max(symbols) < (MIN_PEDESTRIAN_SCORE if symbol == "pedestrian" else MIN_SYMBOL_SCORE):
-        symbol = ""
-    return Classification(STATES[states.index(score)], score, masses, background, symbol=symbol)
+    label = STATES[states.index(max(states))]
+    symbol = "" if label == "off" else _symbol(symbols)
+    return Classification(label, max(states), masses, background, symbol=symbol)
+
+
+def _symbol(scores: Sequence[float]) -> str:
+    symbol = SYMBOLS[scores.index(max(scores))]
+    needed = MIN_PEDESTRIAN_SCORE if symbol == "pedestrian" else MIN_SYMBOL_SCORE
+    return symbol if max(scores) >= needed else ""

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from tsr_common.errors import InputError
 from tsr_tools.cli import command_app
 
 app = command_app()
@@ -18,6 +19,10 @@ def lights(
     ),
     steps: Annotated[int, typer.Option(min=1, help="Batches to train on.")] = 8000,
     leave_out: Annotated[str, typer.Option(help="A source to keep out, such as gtsdb.")] = "",
+    refine: Annotated[
+        Path | None,
+        typer.Option(help="Go on from this checkpoint, adding the detector's false alarms."),
+    ] = None,
     seed: Annotated[int, typer.Option(min=0)] = 0,
     threads: Annotated[int, typer.Option(min=1)] = 1,
 ) -> None:
@@ -27,6 +32,8 @@ def lights(
 
     model = out / "lights.onnx"
     checkpoint = out / (f"without_{leave_out}.pt" if leave_out else "checkpoint.pt")
-    schedule = Schedule(steps, learning_rate=4e-3, weight_decay=0.05, seed=seed)
-    train_classifier(data, model, checkpoint, schedule, threads, leave_out)
+    if refine and refine.resolve() == checkpoint.resolve():
+        raise InputError(f"{refine}: would be overwritten; choose another folder with --out")
+    schedule = Schedule(steps, learning_rate=2e-3 if refine else 4e-3, weight_decay=0.05, seed=seed)
+    train_classifier(data, model, checkpoint, schedule, threads, leave_out, refine)
     print(model)

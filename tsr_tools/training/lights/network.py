@@ -10,8 +10,9 @@ from torch import nn
 from tsr_perception.lights.classifier import CLASSES, INPUT_SIZE, PURPOSE, SYMBOLS
 from tsr_tools.training.export import export_model
 from tsr_tools.training.lights.augment import draw_batch
+from tsr_tools.training.lights.mining import false_alarms
 from tsr_tools.training.lights.samples import load_pools
-from tsr_tools.training.loop import Schedule, mixed_precision, seed_torch, train
+from tsr_tools.training.loop import Schedule, load_weights, mixed_precision, seed_torch, train
 
 BATCH = 96
 MAX_RENDERED = 16_000
@@ -68,13 +69,24 @@ def _set_loss(logits: torch.Tensor, possible: torch.Tensor) -> torch.Tensor:
 
 
 def train_classifier(
-    data: Path, model: Path, checkpoint: Path, schedule: Schedule, threads: int, leave_out: str
+    data: Path,
+    model: Path,
+    checkpoint: Path,
+    schedule: Schedule,
+    threads: int,
+    leave_out: str,
+    refine: Path | None = None,
 ) -> None:
+    """Train afresh, or from the checkpoint `refine` with the detector's false alarms added."""
     cv2.setNumThreads(threads)
     seed_torch(schedule.seed, threads)
+    network = LightNetwork().to(memory_format=torch.channels_last)
+    if refine:
+        load_weights(network, refine)
     rendered = min(MAX_RENDERED, schedule.steps * 4)
     pools = load_pools(data, rendered, np.random.default_rng(schedule.seed), leave_out)
-    network = LightNetwork().to(memory_format=torch.channels_last)
+    if refine and (mined := false_alarms(data, threads, leave_out)):
+        pools["false alarms"] = mined
 
     def batch_loss(rng: np.random.Generator) -> torch.Tensor:
         pixels, true_classes, true_symbols = draw_batch(pools, BATCH, rng)

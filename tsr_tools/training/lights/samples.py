@@ -22,7 +22,7 @@ CONTEXT = 0.35  # of the housing's height, kept around it for loose crops
 NO_SIGNAL = ("facing_away", "background")
 VEHICLE_SYMBOLS = tuple(symbol for symbol in SYMBOLS if symbol != "pedestrian")
 
-# Each pool's share of a batch. German pictures count most.
+# Each pool's weight in a batch. German pictures count most.
 SHARES = {
     "gtsdb": 0.11,
     "bdd100k": 0.09,
@@ -35,6 +35,7 @@ SHARES = {
     "facing away": 0.07,
     "look-alikes": 0.06,
     "scenery": 0.035,
+    "false alarms": 0.22,  # only when refining
 }
 
 
@@ -114,7 +115,7 @@ def _from_frame(
         x1, y1, x2, y2 = light.box
         if light.state in ("red", "green") and x2 - x1 < 1.4 * (y2 - y1):
             labels = _labels(light.state, light.arrow, frame.source)
-            sample = Sample(*_surroundings(image, light.box), *labels)
+            sample = Sample(*surroundings(image, light.box), *labels)
             yield frame.source, sample
             if light.arrow and y2 - y1 >= 20:
                 yield "symbols", sample
@@ -131,8 +132,8 @@ def _from_frame(
             y += size / 3 * int(rng.integers(-1, 2))
             box = (x - size / 5, y - size / 2, x + size / 5, y + size / 2)
             inside = min(box) >= 0 and box[2] < width and box[3] < height
-            if inside and not any(_near(box, light.box) for light in frame.lights):
-                yield pool, Sample(*_surroundings(image, box), ("background",))
+            if inside and not any(near(box, light.box) for light in frame.lights):
+                yield pool, Sample(*surroundings(image, box), ("background",))
 
 
 def _bright_spots(image: np.ndarray, count: int) -> list[tuple[float, float]]:
@@ -148,12 +149,12 @@ def _bright_spots(image: np.ndarray, count: int) -> list[tuple[float, float]]:
     return spots
 
 
-def _near(a: Box, b: Box) -> bool:
+def near(a: Box, b: Box) -> bool:
     reach = CONTEXT * (a[3] - a[1])
     return max(a[0] - b[2], b[0] - a[2], a[1] - b[3], b[1] - a[3]) < reach
 
 
-def _surroundings(image: np.ndarray, box: Box) -> tuple[np.ndarray, Box]:
+def surroundings(image: np.ndarray, box: Box) -> tuple[np.ndarray, Box]:
     x1, y1, x2, y2 = box
     reach = CONTEXT * (y2 - y1)
     left, top = max(0, round(x1 - reach)), max(0, round(y1 - reach))
@@ -170,4 +171,4 @@ def _paste(signal: Signal, scenery: list[np.ndarray], rng: np.random.Generator) 
     alpha = signal.image[..., 3].astype(np.float32) / 255
     picture = cv2.blendLinear(signal.image[..., :3], behind, alpha, 1 - alpha)
     symbols = SYMBOLS if signal.state == "off" else (signal.symbol,)
-    return Sample(*_surroundings(picture, housing_box(picture)), (signal.state,), symbols)
+    return Sample(*surroundings(picture, housing_box(picture)), (signal.state,), symbols)
