@@ -113,7 +113,7 @@ class _TagReader:
         if self._tags["highway"] == "living_street" and limit.kmh <= _HIGHEST_WALKING_KMH:
             return _Limit(WALKING_KMH, implicit=True)
         if limit.kmh == UNLIMITED:
-            area = "motorway" if self._area == "motorway" else "rural"
+            area: Area = "motorway" if self._area == "motorway" else "rural"
             return _Limit(self._statutory(area, divided=True), implicit=True)
         if any(reason in _STATUTORY for reason in self._reasons):
             lower = self._area in ("rural", "motorway") and self._statutory(

@@ -16,9 +16,10 @@ from tsr_tools.evaluation.drives.runs import Camera
 from tsr_tools.pipeline import Message
 from tsr_tools.simulator.render import Bar, Billboard, Pose, Renderer, Road
 from tsr_tools.simulator.render.textures import tree
-from tsr_tools.simulator.routes.detections import CAMERA, Surroundings, plate_face
+from tsr_tools.simulator.routes.detections import CAMERA, Surroundings
 from tsr_tools.simulator.routes.drives import Drive
 from tsr_tools.simulator.routes.furniture import Thing
+from tsr_tools.simulator.routes.plates import plate_face
 from tsr_tools.simulator.routes.rates import condition_of
 from tsr_tools.simulator.routes.sensors import Moment
 from tsr_tools.training.signs.led import as_led
@@ -44,9 +45,7 @@ class Faces:
 
     def of(self, thing: Thing, random: np.random.Generator) -> np.ndarray:
         if thing.label in _WORDED_PLATES:
-            return cv2.cvtColor(
-                plate_face(thing.text, thing.height / thing.width), cv2.COLOR_BGR2BGRA
-            )
+            return cv2.cvtColor(plate_face(thing), cv2.COLOR_GRAY2BGRA)
         drawing = self._artwork[_BEACON if thing.kind == "beacon" else thing.label]
         sign, photos = lookup(thing.label), self._photos[thing.label]
         if sign and thing.variable:

@@ -5,14 +5,14 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from statistics import NormalDist
 
-import cv2
 import numpy as np
 
 from tsr_common.camera import Camera
 from tsr_common.catalogue import all_signs, lookup
-from tsr_common.records import Box, Detection, DetectionArray, LabelMass
+from tsr_common.records import UNKNOWN, Box, Detection, DetectionArray, LabelMass
 from tsr_tools.simulator.routes.drives import Drive
 from tsr_tools.simulator.routes.furniture import Thing
+from tsr_tools.simulator.routes.plates import plate_crop
 from tsr_tools.simulator.routes.rates import ErrorRates
 from tsr_tools.simulator.routes.sensors import VIEW_METRES, Moment
 
@@ -24,7 +24,9 @@ _SIGHT = {"dark": 50.0, "fog": 40.0}  # m
 _WIDEST_ANGLE = math.radians(55)  # beyond it, the sign is round a corner
 _BOX_NOISE = 0.025  # of the width, on each side
 _PITCH_NOISE = 2.0  # px
-_STICKER_DISTANCE = 14.0
+_LORRY_NEAREST, _LORRY_FARTHEST = 13.0, 30.0  # m; the car catches up and falls back
+_LORRY = (-0.45, -2.6, 2.05, 1.2)  # m: its back, measured from the sticker
+_LORRY_RECALL = 0.9
 _NORMAL = NormalDist()
 
 
@@ -39,7 +41,9 @@ def visible(drive: Drive, moment: Moment, indices: list[int]) -> Iterator[tuple[
         ahead, left = east * cos + north * sin, north * cos - east * sin
         angle = drive.layout.heading[thing.at] - moment.heading
         if thing.carried_until:
-            ahead, left, angle = _STICKER_DISTANCE + math.sin(moment.seconds / 3), 0.8, 0.0
+            progress = (moment.at - thing.at) / (thing.carried_until - thing.at)
+            gained = (_LORRY_FARTHEST - _LORRY_NEAREST) * math.sin(math.pi * progress)
+            ahead, left, angle = _LORRY_FARTHEST - gained, 0.8, 0.0
         ahead -= CAMERA.mount.xyz[0]
         if 1 < ahead < sight and abs(angle) < _WIDEST_ANGLE:
             scale = lens.fx / ahead
@@ -85,6 +89,8 @@ class SimulatedRecogniser:
         bounce = self._random.normal(0.0, _PITCH_NOISE)
         for index, box in visible(self._drive, moment, self._surroundings.ahead_of(moment.at)):
             thing = self._drive.things[index]
+            if thing.carried_until and self._random.random() < _LORRY_RECALL:
+                found.append(_lorry_around(box, thing.width))
             parent = places.get(index - 1) if thing.below else None
             label = self._read(index, box) if parent is not None or not thing.below else None
             if label:
@@ -135,7 +141,7 @@ class SimulatedRecogniser:
             else self._random.uniform(0.5, 0.9)
         )
         masses = () if thing.kind == "beacon" else (LabelMass((label,), score),)
-        crop = _plate_picture(thing, box) if thing.below else b""
+        crop = plate_crop(thing, box) if thing.below else b""
         return Detection(thing.kind, label, score, box, masses, thing.variable, "", parent, crop)
 
     def _false_alarm(self) -> Detection:
@@ -145,20 +151,8 @@ class SimulatedRecogniser:
         return Detection("sign", label, score, box, (LabelMass((label,), score),))
 
 
-def plate_face(text: str, aspect: float) -> np.ndarray:
-    """A white plate with a line of text."""
-    width, height = 240, round(240 * aspect)
-    face = np.full((height, width, 3), 235, np.uint8)
-    cv2.rectangle(face, (5, 5), (width - 6, height - 6), (20, 20, 20), 4)
-    text = text.replace("ä", "a")
-    (text_width, text_height), _ = cv2.getTextSize(text, cv2.FONT_HERSHEY_DUPLEX, 1.0, 3)
-    scale = min(200 / max(text_width, 1), 1.8)
-    corner = (round((width - text_width * scale) / 2), round((height + text_height * scale) / 2))
-    cv2.putText(face, text, corner, cv2.FONT_HERSHEY_DUPLEX, scale, (20, 20, 20), 3, cv2.LINE_AA)
-    return face
-
-
-def _plate_picture(thing: Thing, box: Box) -> bytes:
-    size = (max(round(box[2] - box[0]), 2), max(round(box[3] - box[1]), 2))
-    face = plate_face(thing.text, thing.height / thing.width)
-    return cv2.imencode(".png", cv2.resize(face, size, interpolation=cv2.INTER_AREA))[1].tobytes()
+def _lorry_around(sticker: Box, width: float) -> Detection:
+    scale = (sticker[3] - sticker[1]) / width
+    x, y = (sticker[0] + sticker[2]) / 2, (sticker[1] + sticker[3]) / 2
+    left, top, right, bottom = (scale * side for side in _LORRY)
+    return Detection("vehicle", UNKNOWN, 0.9, (x + left, y + top, x + right, y + bottom))
