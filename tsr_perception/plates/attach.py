@@ -7,9 +7,9 @@ import cv2
 import numpy as np
 
 from tsr_common.records import Box, Detection
+from tsr_perception.plates.text_lines import CROP_MARGIN
 from tsr_perception.signs.crops import cut
 
-CROP_MARGIN = 0.04
 _MAX_CROP_WIDTH = 192
 # In widths of the sign or plate above.
 _MAX_OFFSET = 0.45

@@ -14,6 +14,8 @@ import onnxruntime
 
 PACKAGE = "rapidocr_onnxruntime"
 _HEIGHT, _MIN_WIDTH, _MAX_WIDTH = 48, 96, 480
+_CLEAR = 0.9
+_WIDENING = 1.5  # many plates are set in a narrow typeface
 
 
 class OcrUnavailableError(Exception):
@@ -40,7 +42,13 @@ class LineRecogniser:
         self._alphabet = ["", *alphabet.splitlines(), " "]
 
     def read(self, grey: np.ndarray) -> TextLine:
-        width = int(np.clip(_HEIGHT * grey.shape[1] / grey.shape[0], 8, _MAX_WIDTH))
+        line = self._read(grey, 1)
+        if line.confidence >= _CLEAR:
+            return line
+        return max(line, self._read(grey, _WIDENING), key=lambda each: each.confidence)
+
+    def _read(self, grey: np.ndarray, stretch: float) -> TextLine:
+        width = int(np.clip(stretch * _HEIGHT * grey.shape[1] / grey.shape[0], 8, _MAX_WIDTH))
         batch = np.zeros((1, 3, _HEIGHT, max(width, _MIN_WIDTH)), np.float32)
         batch[..., :width] = cv2.resize(grey, (width, _HEIGHT)) / 127.5 - 1
         steps = self._session.run(None, {self._session.get_inputs()[0].name: batch})[0][0]

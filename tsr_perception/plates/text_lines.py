@@ -3,74 +3,110 @@
 import cv2
 import numpy as np
 
+CROP_MARGIN = 0.12  # around the plate's box, which is seldom exact
+
 _WIDTH = 240
 _MAX_LINES = 5
-_TILTS = (0, -2, 2, -4, 4, -7, 7)  # degrees
-_FRAME = 13  # px at _WIDTH that the margin and the plate's border take
+_LOWEST_LINE = 9  # px at _WIDTH
+_BORDER = 14  # px at _WIDTH
+_FAINT = 170  # grey level
+_ARROW_ENDS = (0.09, 0.2)  # between these shares of a length plate's lettering
 
 
 def text_lines(grey: np.ndarray, between_arrows: bool = False) -> list[np.ndarray]:
     """The lines from top to bottom. `between_arrows` drops the arrows of a length plate."""
-    height = int(np.clip(_WIDTH * grey.shape[0] / grey.shape[1], 4 * _FRAME, 2 * _WIDTH))
-    plate = cv2.resize(grey, (_WIDTH, height), interpolation=cv2.INTER_CUBIC)
-    plate = _evenly_lit(plate)
-    plate, ink = _levelled(plate, _ink(plate))
+    height = int(np.clip(_WIDTH * grey.shape[0] / grey.shape[1], _WIDTH / 4, 2 * _WIDTH))
+    picture = cv2.resize(grey, (_WIDTH, height), interpolation=cv2.INTER_CUBIC)
+    plate = _evenly_lit(_paper(picture))
+    ink = _ink(plate)
+    if between_arrows and ink.any():
+        return _length_line(plate, ink)
     lines = []
     for top, bottom in _rows(ink)[:_MAX_LINES]:
-        columns = _runs(ink[top:bottom].any(axis=0))
-        if between_arrows:
-            columns = columns[1:-1]
-        if columns:
-            lines.append(_line(plate, top, bottom, columns[0][0], columns[-1][1]))
+        faint = plate[top:bottom].min(axis=0) < _FAINT  # a burnt-out digit must not be cut off
+        faint[:_BORDER] = faint[-_BORDER:] = False
+        columns = np.flatnonzero(ink[top:bottom].any(axis=0) | faint)
+        lines.append(_line(plate, top, bottom, columns[0], columns[-1] + 1))
     return lines
+
+
+def _middle(picture: np.ndarray, share: float) -> np.ndarray:
+    y, x = (round(side * (1 - share) / 2) for side in picture.shape)
+    return picture[y : len(picture) - y, x : picture.shape[1] - x]
+
+
+def _paper(picture: np.ndarray) -> np.ndarray:
+    """The white field within the plate's border, turned level."""
+    dark, light = np.percentile(_middle(picture, 0.55), (3, 85))
+    for share in (0.55, 0.75, 0.9):  # a faint border parts it from the sky only at a high level
+        bright = (picture > dark + share * (light - dark)).astype(np.uint8)
+        _, parts = cv2.connectedComponents(bright, connectivity=4)
+        counts = np.bincount(_middle(parts, 0.6).ravel(), minlength=2)
+        field = cv2.findNonZero((parts == counts[1:].argmax() + 1).astype(np.uint8))
+        if field is None:
+            break
+        centre, (width, height), angle = cv2.minAreaRect(field)
+        turns = round(angle / 90)
+        width, height = (height, width) if turns % 2 else (width, height)
+        if width > 0.55 * _WIDTH and 0.3 < width * height / picture.size < 0.8:
+            turn = cv2.getRotationMatrix2D(centre, angle - 90 * turns, 1)
+            level = cv2.warpAffine(picture, turn, picture.shape[::-1], borderValue=light)
+            return cv2.getRectSubPix(level, (round(width) - 4, round(height) - 4), centre)
+    return _middle(picture, 0.92 / (1 + 2 * CROP_MARGIN))
 
 
 def _evenly_lit(plate: np.ndarray) -> np.ndarray:
     paper = cv2.blur(cv2.morphologyEx(plate, cv2.MORPH_CLOSE, np.ones((45, 45))), (25, 25))
     even = cv2.divide(plate, cv2.max(paper, 1), scale=255)
-    darkest = float(np.percentile(_middle(even), 1))
-    gain = 255 / max(255 - darkest, 30)
+    gain = 220 / max(255 - float(_middle(even, 0.7).min()), 20)
     return cv2.addWeighted(even, gain, even, 0, 255 - 255 * gain)
 
 
-def _middle(plate: np.ndarray) -> np.ndarray:
-    return plate[len(plate) // 5 : -len(plate) // 5, _WIDTH // 7 : -_WIDTH // 7]
-
-
 def _ink(plate: np.ndarray) -> np.ndarray:
-    """The dark parts, without the plate's border and what lies around it."""
-    level = cv2.threshold(_middle(plate), 0, 1, cv2.THRESH_OTSU)[0]
-    ink = np.pad(plate[_FRAME:-_FRAME, _FRAME:-_FRAME] <= level, _FRAME).astype(np.uint8)
-    _, parts, stats, _ = cv2.connectedComponentsWithStats(ink)
+    """The dark parts, without what is left of the border."""
+    level = cv2.threshold(_middle(plate, 0.75), 0, 1, cv2.THRESH_OTSU)[0]
+    dark = (plate <= level + 0.15 * (255 - level)).astype(np.uint8)
+    rows, columns = dark.shape
+    for stroke in (np.ones((1, columns // 2)), np.ones((rows * 9 // 10, 1))):
+        straight = cv2.morphologyEx(dark, cv2.MORPH_OPEN, stroke, borderValue=0)
+        _middle(straight, 0.75)[:] = 0
+        dark[cv2.dilate(straight, np.ones((3, 3))) > 0] = 0
+    _, parts, stats, _ = cv2.connectedComponentsWithStats(dark)
     x, y, width, height, area = stats.T
-    edge, rows = 2 * _FRAME, len(plate)
-    at_side = (x + width < edge) | (x > _WIDTH - edge)
-    at_end = (y + height < edge) | (y > rows - edge)
-    touches = (np.minimum(x, y) <= _FRAME) | (x + width >= _WIDTH - _FRAME)
-    touches |= y + height >= rows - _FRAME
-    spans = (width > 0.6 * _WIDTH) | (height > rows - 3 * _FRAME)
-    border = touches & (at_side | at_end | (spans & (area < 0.25 * width * height)))
-    keep = ~border & (area > 10)
+    touches = (np.minimum(x, y) == 0) | (x + width == columns) | (y + height == rows)
+    reaches_in = np.isin(np.arange(len(stats)), _middle(parts, 0.78))
+    keep = (reaches_in | ~touches) & (area > 10)
     keep[0] = False
-    return keep[parts].astype(np.uint8)
+    return keep[parts]
 
 
-def _levelled(plate: np.ndarray, ink: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Shear until the ink gathers in the fewest rows."""
+def _length_line(plate: np.ndarray, ink: np.ndarray) -> list[np.ndarray]:
+    """Nothing unless the ends are alike and taller than the text: else one may hold a digit."""
+    left, right = _between_arrows(plate, ink)
+    parts = np.hsplit(ink, [left, right])
+    before, text, after = (np.flatnonzero(part.any(axis=1)) for part in parts)
+    lighter, heavier = sorted(int(part.sum()) for part in parts[::2])
+    if heavier > 1.45 * lighter or any(len(_runs(p.any(axis=0))) > 1 for p in parts[::2]):
+        return []
+    if len(text) < _LOWEST_LINE or min(len(before), len(after)) < 1.22 * len(text):
+        return []
+    return [_line(plate[:, left:right], text[0], text[-1] + 1, 0, right - left)]
 
-    def sheared(picture: np.ndarray, degrees: float, fill: int = 0) -> np.ndarray:
-        slope = np.tan(np.radians(degrees))
-        matrix = np.array([(1, 0, 0), (slope, 1, -slope * _WIDTH / 2)])
-        return cv2.warpAffine(picture, matrix, picture.shape[::-1], borderValue=fill)
 
-    tilt = min(_TILTS, key=lambda each: np.count_nonzero(sheared(ink, each).sum(axis=1) > 2))
-    return sheared(plate, tilt, 255), sheared(ink, tilt)
+def _between_arrows(plate: np.ndarray, ink: np.ndarray) -> tuple[int, int]:
+    """The lightest columns beside the two arrows."""
+    first, last = np.flatnonzero(ink.any(axis=0))[[0, -1]]
+    lightness = plate[ink.any(axis=1)].mean(axis=0)
+    near, far = (int(share * (last - first)) for share in _ARROW_ENDS)
+    left = first + near + lightness[first + near : first + far + 1].argmax()
+    right = last - far + lightness[last - far : last - near + 1].argmax()
+    return int(left), int(right) + 1
 
 
 def _rows(ink: np.ndarray) -> list[tuple[int, int]]:
     """Bands of ink. A band grows over the thin rows of its commas, dots and ascenders."""
     profile = ink.sum(axis=1)
-    cores = [(a, b) for a, b in _runs(profile > 0.14 * profile.max()) if b - a >= 9]
+    cores = [(a, b) for a, b in _runs(profile > 0.14 * profile.max()) if b - a >= _LOWEST_LINE]
     bands = []
     for index, (top, bottom) in enumerate(cores):
         first = (cores[index - 1][1] + top) // 2 if index else 0
@@ -90,6 +126,5 @@ def _line(plate: np.ndarray, top: int, bottom: int, left: int, right: int) -> np
     line = plate[max(top - 3, 0) : bottom + 3, max(left - 4, 0) : right + 4]
     room = (bottom - top) // 8
     paper = float(np.percentile(line, 85))
-    return cv2.copyMakeBorder(
-        line, room, room, 2 * room, 2 * room, cv2.BORDER_CONSTANT, value=paper
-    )
+    borders = room, room, 2 * room, 2 * room
+    return cv2.copyMakeBorder(line, *borders, cv2.BORDER_CONSTANT, value=paper)

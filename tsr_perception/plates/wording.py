@@ -10,7 +10,7 @@ _DAYS = {"mo": "Mo", "di": "Tu", "mi": "We", "do": "Th", "fr": "Fr", "sa": "Sa",
 _DAY = "|".join(_DAYS)
 _DAY_LIST = re.compile(rf"(?:{_DAY})(?:\.?(?:-|bis|,|und|u\.|\+|\.)(?:{_DAY}))*\.?,?")
 _CLOCK = r"(\d{1,2}?)(?:[.:]?([0-5][05]))?"
-_SPAN = re.compile(rf"(?<![\d.:]){_CLOCK}h?(?:-|bis){_CLOCK}(?:h|uhr|(?=,|u|\n|$))(?:,|und|u\.)?")
+_SPAN = re.compile(rf"(?<![\d.:]){_CLOCK}h?(?:-|bis){_CLOCK}(?:h|uhr|(?=,|u|\n\d))(?:,|und|u\.)?")
 _AMOUNT = re.compile(r"(auf|noch|nach|in|stop|ab|uber)?\n?([1-9]\d{0,3}(?:[,.]\d)?)(km|m|t)")
 _DAY_PHRASES = {
     "werktags": ("Mo-Sa", True),
@@ -64,7 +64,9 @@ def understand(text: str) -> Statement | None:
 
 def _plain(text: str) -> str:
     """Lower case without spaces and umlaut dots, which the OCR does not tell reliably."""
-    text = unicodedata.normalize("NFKD", text.casefold())
+    text = unicodedata.normalize(
+        "NFKD", text.replace("aBe", "aße").replace("uBe", "uße").casefold()
+    )
     text = re.sub(r"[ \t\r\u0300-\u036f]", "", text)
     text = re.sub(r"[-–—一~]+", "-", text).strip()
     return re.sub(r"(?<=\d)o+(?=\d*k?m$)", lambda zeros: "0" * len(zeros[0]), text)

@@ -39,4 +39,4 @@ def test_plates_above_beside_or_far_below_belong_to_nothing():
 
 def test_an_attached_plate_carries_its_picture_even_at_the_edge():
     crop = attach_plates([sign(370, 340), plate(370, 382)], IMAGE)[1].crop
-    assert cv2.imdecode(np.frombuffer(crop, np.uint8), cv2.IMREAD_GRAYSCALE).shape == (24, 44)
+    assert cv2.imdecode(np.frombuffer(crop, np.uint8), cv2.IMREAD_GRAYSCALE).shape == (28, 50)

@@ -61,6 +61,7 @@ def test_amounts_and_words(text, statement):
         "801m",
         "36-18h",
         "16-181",
+        "15-18",
         "122-6h",
         "8-8h",
         "M0-Fx\n7-17h",

@@ -37,7 +37,7 @@ def _illumination(rng: np.random.Generator, mask: np.ndarray) -> np.ndarray:
     if rng.random() < 0.4:  # shadows and glare
         cells = pick(rng, (2, 2, 3, 5, 8))
         patches = np.exp(rng.standard_normal((cells, cells), np.float32) * between(rng, 0.1, 0.55))
-        gain *= cv2.resize(patches, mask.shape)
+        gain *= cv2.resize(patches, mask.shape[::-1])
     return gain
 
 

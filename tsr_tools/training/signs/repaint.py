@@ -13,7 +13,7 @@ from tsr_tools.datasets.gtsrb import SignCrop
 from tsr_tools.training.signs.chance import between, pick
 
 _SIDE = 96
-_SMALLEST_DONOR = 27  # px; smaller boxes are too inexact
+_SMALLEST_DONOR = 21  # px; smaller boxes are too inexact
 # Photographed classes whose own inside is small enough to vanish under the new one.
 _DONORS = {
     "red disc": ("274-30", "274-50", "274-60", "274-70", "274-80"),
@@ -86,5 +86,5 @@ def _shades(
     shades = cv2.resize(face, (_SIDE, _SIDE))[..., :3].astype(np.float32) / 255
     if blank == "blue disc":
         shades = cv2.merge([shades[..., 2]] * 3)
-    sigma = min(between(rng, 0.45, 1.0) * _SIDE / size[0], 2.8)
-    return cv2.sqrt(cv2.resize(cv2.GaussianBlur(shades * shades, (11, 11), sigma), size))
+    sigma = min(between(rng, 0.45, 1.0) * _SIDE / size[0], 3.6)
+    return cv2.sqrt(cv2.resize(cv2.GaussianBlur(shades * shades, (15, 15), sigma), size))

@@ -68,7 +68,7 @@ class SignFaces:
     def numbered(
         self, rng: np.random.Generator, text: str, blank: np.ndarray, ink: tuple[int, ...] = BLACK
     ) -> np.ndarray:
-        half_width = between(rng, 0.29, 0.34) if len(text) > 2 else between(rng, 0.24, 0.3)
+        half_width = between(rng, 0.26, 0.34) if len(text) > 2 else between(rng, 0.22, 0.3)
         half_height = between(rng, 0.15, 0.21)
         area = 0.5 - half_width, 0.5 - half_height, 0.5 + half_width, 0.5 + half_height
         paint(blank, self._lettering.line(rng, text), area, ink, pick(rng, (0.6, 0.6, 0.9)))

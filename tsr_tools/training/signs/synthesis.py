@@ -17,8 +17,8 @@ from tsr_tools.training.signs.render import Renderer
 from tsr_tools.training.signs.repaint import Repainter
 
 _VIEWS_PER_FACE = 4
-_UNKNOWN_SHARE, _LOOK_ALIKE_SHARE, _STREET_SHARE = 0.06, 0.04, 0.05
-_REPAINTED_SHARE = 0.22
+_UNKNOWN_SHARE, _LOOK_ALIKE_SHARE, _STREET_SHARE = 0.06, 0.04, 0.025
+_REPAINTED_SHARE = 0.3
 # Often met, yet without photos.
 _COMMON = "102 201-50 208 211 211-10 220-10 220-20 224 237 239 240 241-30 241-31 242.1 260 262 265"
 _COMMON += " 283 286 307 308 314 350-10 357 1010-51 1053-35"
