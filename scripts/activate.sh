@@ -6,3 +6,5 @@ fi
 if [ -f build/install/local_setup.sh ]; then
     . build/install/local_setup.sh
 fi
+# colcon links file by file, so a new module would be missing until the next build.
+export PYTHONPATH="$PWD${PYTHONPATH:+:$PYTHONPATH}"

@@ -79,8 +79,9 @@ class StampGate:
             self._held[topic] = record
             return Admission()
         if backward:
-            self._old_lap = dict(self._last)
-            self._lap_start = (topic, record.stamp_ns)
+            ends = self._last.items()
+            self._old_lap = {name: end for name, end in ends if end - record.stamp_ns > REWIND_NS}
+            self._lap_start = (topic, (held or record).stamp_ns)
             self.clear()
         return self._pass([*witnesses, (topic, record)], rewound=backward)
 

@@ -49,6 +49,11 @@ def test_a_topic_that_never_went_back_returns_after_the_rewind():
     assert result[-1] == 15.1
 
 
+def test_a_topic_that_begins_with_the_new_lap_loses_nothing():
+    result = passed(("odom", 15), ("odom", 10), 10, ("odom", 10.1), 10.1, 10.2)
+    assert result[-2:] == [10.1, 10.2]
+
+
 def test_calibration_passes_whatever_its_stamp():
     gate, info = StampGate(), CameraInfo(0, 4, 3, ())
     assert all(gate.admit("camera_info", info).messages for _ in range(3))

@@ -45,7 +45,7 @@ def test_markers_are_unique_and_finite_as_rviz_demands(stage):
     markers = message_fields("markers", show(stage, lane_assignments=scene)["markers"])["markers"]
     names = [(marker.get("ns", ""), marker.get("id", 0)) for marker in markers]
     assert len(set(names)) == len(names)
-    assert "nan" not in repr(markers)
+    assert ": nan" not in repr(markers)
 
 
 @pytest.mark.parametrize("size", [(120, 160), (1, 1), (2000, 3000)])

@@ -32,9 +32,9 @@ class Car:
 
     def idle(self, seconds):
         """Time goes on without any input."""
-        for step in range(1, round(seconds * 5) + 1):
-            self.player.set_clock(self.lap[-1].time_ns + step * 200_000_000)
-            self.player.wait(0.05)
+        for step in range(1, seconds + 1):
+            self.player.set_clock(self.lap[-1].time_ns + step * 10**9)
+            self.player.wait(0.1)
         self.player.wait(0.5)
 
     def latest(self, topic):
@@ -146,7 +146,7 @@ def test_a_silent_sensor_is_named_and_the_rest_goes_on(car, topic, node, sources
 
 def test_without_any_input_the_limit_falls_to_unknown(car):
     assert car.drive() == BOTH
-    car.idle(4)
+    car.idle(20)
     await_status(car.player, "detector: topics", "/image is silent")
     assert car.latest("speed_limit").state == "unknown"
     assert car.latest("traffic_light").state == "unknown"

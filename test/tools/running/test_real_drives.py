@@ -4,6 +4,7 @@ import pytest
 from rosbags.highlevel import AnyReader
 
 from support.runs import changes, frames_of, kitti_messages, write_bag
+from tsr_tools.live.system import RESULT_TOPICS
 from tsr_tools.offline.job import Job
 from tsr_tools.offline.runner import run_job
 
@@ -57,8 +58,8 @@ def test_with_the_map_both_sources_give_70(bag, shared, tsr, tmp_path):
     ]
     with AnyReader([tmp_path / "bag"]) as reader:  # with the bag's own definitions alone
         last = {c.topic: reader.deserialize(data, c.msgtype) for c, _, data in reader.messages()}
-    outputs = "detections tracks lane_assignments context map_match speed_limit traffic_light markers image_annotated diagnostics"
-    assert {f"/{topic}" for topic in outputs.split()} <= last.keys()
+    outputs = (*RESULT_TOPICS, "markers", "image_annotated", "diagnostics")
+    assert {f"/{topic}" for topic in outputs} <= last.keys()
     assert last["/speed_limit"].kmh == 70
 
 
