@@ -14,6 +14,7 @@ _TALL_POST = 0.6  # m above `overhead_height` that a sign beside the road may re
 _SIDE_STREET = 5.0  # m from the car's lane, from which a sign turned away is for another road
 _TURNED_AWAY = 0.65  # share of its width that such a sign shows at most
 _FACING_MEMORY = 10.0  # m
+_AREA_EFFECTS = ("zone", "town", "motorway", "expressway")
 
 
 @dataclass
@@ -59,7 +60,7 @@ class Spot:
             for centre, lane in zip(centres, road.lanes, strict=True)
         ]
         right, left = min(span[0] for span in spans), max(span[1] for span in spans)
-        if self.height >= parameters.overhead_height:
+        if self.height >= parameters.overhead_height and not _is_for_all_lanes(track):
             tolerance = 0.0 if road.source == "path" else _EDGE_TOLERANCE + road.sigma(0.0)
             if right - tolerance <= lateral <= left + tolerance:
                 lane = min(range(len(spans)), key=lambda index: abs(centres[index] - lateral))
@@ -111,3 +112,9 @@ class Spot:
             math.erf((edge - self.lateral) / scale) for edge in (left, right)
         )
         return (below_left - below_right) / 2
+
+
+def _is_for_all_lanes(track: Track) -> bool:
+    """No zone, town or motorway begins or ends on one lane alone, however high its sign is."""
+    sign = lookup(track.label)
+    return sign is not None and sign.effect.startswith(_AREA_EFFECTS)

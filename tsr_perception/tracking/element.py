@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from tsr_common.camera import Camera
+from tsr_common.catalogue import lookup
 from tsr_common.records import UNKNOWN, Box, Plate, Track
 from tsr_perception.tracking.existence import Existence
 from tsr_perception.tracking.filter import LOG_HEIGHT, ApproachFilter, Step
@@ -16,14 +17,15 @@ from tsr_perception.tracking.sizes import SizePrior, size_prior
 
 _TENTATIVE_TIMEOUT = 0.45  # s
 _MOVING_TIMEOUT = 0.5  # s
-_UNMEASURED_COAST = 10.0  # s out of view, when no sensor tells whether the car has stopped
+_UNMEASURED_COAST = 20.0  # s out of view, when no sensor tells whether the car has stopped
 _DETOUR = 30.0  # m driven beyond a track's distance without passing it: the car turned away
 _WORTHLESS_SCORE = {"sign": 0.5, "light": 0.2}
 _LABEL_HYSTERESIS = 0.15
 _RETRACTION = (
     0.3  # s for which a rejected sign is sent as unknown, so that the fusion lets go of it
 )
-_SLOW = 4.0  # m/s
+_SLOW, _CRAWL = 4.0, 1.0  # m/s
+_SURE_AFTER = 0.6  # s of clear sightings
 
 
 class Element:
@@ -60,13 +62,16 @@ class Element:
         if self.filter.ahead:
             self.filter.predict(step)
         if not self.moving:
-            self.placement.carry(step, camera)
+            self.placement.carry(step, camera, self._seen_for)
 
     def observe(
         self, sighting: Sighting, step: Step, camera: Camera, vehicles: Sequence[Box]
     ) -> None:
         detection, gap = sighting.detection, self.unseen_for
         if self.hits:
+            before, now = lookup(self.last.detection.label), lookup(detection.label)
+            if before and now and before.shape != now.shape:
+                self.filter.doubt_size()
             self.filter.correct(sighting, gap)
             self._seen_for += min(gap, 2 * step.seconds)
         self._sighting = masses_of(detection)
@@ -93,6 +98,9 @@ class Element:
         self._misses += 1
         if self.id is None:
             self._existence.miss(step.seconds)
+        is_sure = self.kind == "sign" and self._existence.seconds >= _SURE_AFTER
+        if is_sure and self.placement.pace > _CRAWL:
+            return  # however long it is hidden, it will be passed
         left, up, log_height = self.filter.state[:3].tolist()
         if self.filter.ahead and view.shows(left, up, math.exp(log_height)):
             self._hidden_for += step.seconds

@@ -25,10 +25,11 @@ _OBSERVED = np.eye(3, _STATES)
 
 _PITCH_WALK = 0.02  # rad/√s: the body's bounce
 _YAW_WALK = 0.003  # rad/√s
-_SIZE_WALK = 0.01  # 1/√s
+_SIZE_WALK = 0.02  # 1/√s: boxes drift between loose and tight as a sign's background changes
 _SPEED_WALK = 1.5  # m/s/√s, without a sensor
 _SPEED_MEMORY, _YAW_MEMORY = 3.0, 1.5  # s for which a sensor's error persists
 _INDEPENDENT_AFTER = 0.06  # s between frames whose box errors are independent
+_OTHER_OUTLINE = 0.2  # as a zone sign's disc is to its board, as a logarithm
 _OUTLIER = 2.0  # standard deviations of size beyond which a sighting counts less
 
 
@@ -104,6 +105,10 @@ class ApproachFilter:
         self.state, self.covariance = update(
             self.state, self.covariance, np.array(sighting.values), np.diag(noise), _OBSERVED
         )
+
+    def doubt_size(self) -> None:
+        """The next box may frame another outline, so its change of size is no looming."""
+        self.covariance[LOG_HEIGHT, LOG_HEIGHT] += _OTHER_OUTLINE**2
 
     def scale_likelihood(self) -> tuple[float, float]:
         """What the motion alone says of the scale, as (precision · mean, precision)."""

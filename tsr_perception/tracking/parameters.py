@@ -38,7 +38,7 @@ class TrackerParameters(CameraParameters):
     )
     expire_after: float = parameter(
         6.0,
-        "Longest time that a sign may stay hidden where it should be visible.",
+        "Longest time that a sign may stay hidden from a standing car.",
         unit="s",
         minimum=0.1,
         maximum=60.0,

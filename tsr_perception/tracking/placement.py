@@ -17,6 +17,7 @@ from tsr_perception.tracking.filter import (
 from tsr_perception.tracking.sizes import SizePrior
 
 _USUAL_CAMERA_HEIGHT, _LOWEST_SIGN = 1.3, 0.6  # m above the road
+_LONG_WATCH = 4.0  # s
 _MAX_SIZE_FACTOR = 3.0  # by which an estimate may leave the standard sizes
 
 
@@ -35,6 +36,7 @@ class Placement:
     height: float  # real, in m
     speed: float  # of the approach, as far as no sensor accounts for it
     speed_sigma: float
+    pace: float = 0.0  # at which it was last carried
 
     @classmethod
     def estimate(
@@ -61,11 +63,15 @@ class Placement:
             speed_sigma=math.sqrt(spread[CLOSING]) / scale,
         )
 
-    def carry(self, step: Step, camera: Camera) -> None:
+    def carry(self, step: Step, camera: Camera, watched: float) -> None:
         """Move by the car's motion; without a sensor, go on as last seen."""
+        # A short, slow approach tells little, so the car's speed stands in. What has kept its
+        # distance for long may be a sticker, and is left where it is.
+        unsure = self.speed < 2 * self.speed_sigma and watched < _LONG_WATCH
         if step.measured:
             self.speed = step.speed
-        forward = step.forward if step.measured else max(self.speed, 0.0) * step.seconds
+        self.pace = max(self.speed, step.speed if unsure else 0.0)
+        forward = step.forward if step.measured else self.pace * step.seconds
         mount_x, mount_y, _ = camera.mount.xyz
         x, y, z = self.position
         x, y = rotate(x - mount_x - forward, y - mount_y - step.left, -step.turn)

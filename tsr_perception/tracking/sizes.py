@@ -10,6 +10,8 @@ from tsr_common.catalogue import lookup
 _BROAD_SPREAD = 0.4
 _STANDARD_SPREAD = 0.06  # mostly the detector's boxes, which run a little loose or tight
 _NON_STANDARD_SHARE = 0.2
+# Factors on the scale, and their shares. One Gaussian would make giants far too likely.
+_ANY_SIZE = ((0.48, 0.02), (0.7, 0.24), (1.0, 0.5), (1.42, 0.22), (2.1, 0.02))
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,10 @@ class SizePrior:
 
         With `snap`, the standard sizes count; without, only their order of magnitude.
         """
-        components = [(_NON_STANDARD_SHARE, self.scale, self.scale_variance)]
+        components = [
+            (_NON_STANDARD_SHARE * share, self.scale * factor, (0.22 * self.scale * factor) ** 2)
+            for factor, share in _ANY_SIZE
+        ]
         if snap:
             share = (1 - _NON_STANDARD_SHARE) / len(self.heights)
             components += [(share, 1 / h, (_STANDARD_SPREAD / h) ** 2) for h in self.heights]

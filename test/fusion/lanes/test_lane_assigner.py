@@ -77,6 +77,11 @@ def test_without_a_motion_sensor_a_large_overhead_sign_is_not_taken_for_a_roadsi
     assert verdict(answer(stage, [seems_near], lanes, ego=ego)) == ("overhead", (2,), False)
 
 
+def test_a_zone_holds_for_all_lanes_however_high_its_sign(stage):
+    zone = replace(sign(20, -7.0, 5.5), label="274.1")
+    assert verdict(answer(stage, [zone], LANES)) == ("right", (0, 1, 2), True)
+
+
 def test_confidence_falls_towards_a_lane_line(stage):
     result = answer(stage, [sign(20, 0.0, 5.8, 1), sign(50, 1.7, 5.8, 2)], LANES)
     assert [each.confidence for each in result.assignments] == pytest.approx([1, 0.55], abs=0.05)

@@ -311,6 +311,25 @@ def test_a_yaw_rate_that_jumps_with_each_fix_does_not_split_a_track():
     assert len(ids(results)) == 1
 
 
+@pytest.mark.parametrize("motion", ["odom", "fix", "none"])
+def test_a_sign_hidden_for_good_in_slow_traffic_is_still_passed(motion):
+    plan = Approach([Thing("274.1", 40, -2.5, width=0.84)], 4.0, 16.0, rate=10, motion=motion)
+    results = run(plan, lambda seconds, found: found if seconds < 2.5 else ())
+    assert min(track.position[0] for _, answer in results for track in answer.tracks) < 0
+
+
+def test_boxing_only_the_disc_of_a_zone_sign_does_not_push_it_away():
+    def disc_only(seconds, found):
+        shrink = np.array([2, 2, -2, -2]) * (seconds > 1.2)
+        label = "274-30" if seconds > 1.2 else "274.1"
+        return [replace(each, label=label, box=tuple(each.box + shrink)) for each in found]
+
+    zone = Thing("274.1", 30.0, -2.5, width=0.6)
+    plan = Approach([zone], 4.0, 1.8, rate=10, motion="fix", errors=NO_ERRORS)
+    moment, answer = run(plan, disc_only)[-1]
+    assert answer.tracks[0].position[0] == pytest.approx(moment.positions[0, 0], rel=0.3)
+
+
 def test_variants_of_one_sign_do_not_split_their_vote():
     (track,) = standing([[sign("283-10")], [sign("283-20")]] * 5)[-1]
     assert track.label in ("283-10", "283-20")

@@ -47,6 +47,12 @@ def test_tracks_are_scored_by_place_frame_and_class():
     assert result["verdicts"] == {"right": 1, "wrong class": 1, "not listed": 1}
 
 
+def test_a_fast_sign_is_matched_to_a_box_from_before_its_confirmation():
+    boxes = {frame: (100.0 + 25 * frame, 100.0, 130.0 + 25 * frame, 130.0) for frame in (2, 3)}
+    sign = Followed(Track(1, "sign", "222", 0.9, (9, 0, 2)), boxes)
+    assert score([sign], [Event("sign", "222", 0, BOX, True, True)])["missed"] == []
+
+
 def test_a_missing_data_folder_is_named(tsr, tmp_path):
     result = tsr("eval", "tracking", "--data", tmp_path / "absent", "--out", tmp_path)
     assert (result.returncode, "absent" in result.stderr) == (2, True)

@@ -63,11 +63,15 @@ class Followed:
     coasted: dict[int, Box] = field(default_factory=dict)  # where it was expected, when not seen
 
     def overlap(self, event: Event) -> float:
-        frame = min(self.boxes, key=lambda each: abs(each - event.frame))
-        boxes = [self.coasted[event.frame]] if event.frame in self.coasted else []
-        if abs(frame - event.frame) <= _MAX_FRAMES_APART:
-            boxes.append(self.boxes[frame])
-        return float(iou(boxes, [event.box]).max(initial=0.0))
+        """With the event's box. Just before confirmation or after expiry, by extrapolation."""
+        seen_nearby = any(abs(frame - event.frame) <= _MAX_FRAMES_APART for frame in self.boxes)
+        known = self.boxes if seen_nearby and len(self.boxes) > 1 else self.coasted | self.boxes
+        nearest, *others = sorted(known, key=lambda frame: abs(frame - event.frame))
+        if abs(nearest - event.frame) > _MAX_FRAMES_APART:
+            return 0.0
+        box = np.array(known[nearest])
+        drift = (known[others[0]] - box) / (others[0] - nearest) if others else 0.0
+        return float(iou([box + drift * (event.frame - nearest)], [event.box])[0, 0])
 
 
 def read_events(folder: Path) -> list[Event]:
@@ -160,9 +164,9 @@ def _verdict(sign: Followed, events: Sequence[Event]) -> tuple[str, Event | None
 
 
 def contact_sheet(folder: Path, signs: Sequence[Followed], verdicts: Sequence[str]) -> np.ndarray:
-    """The largest view of each confirmed sign, side by side."""
+    """A late view of each confirmed sign, side by side."""
     sheet = np.zeros((_TILE + 36, max(len(signs), 1) * _TILE, 3), np.uint8)
-    best = [max(s.boxes.items(), key=lambda item: item[1][3] - item[1][1]) for s in signs]
+    best = [sorted(sign.boxes.items())[len(sign.boxes) * 2 // 3] for sign in signs]
     with PackedDrive(folder) as drive:
         frames = (record for _, record in drive if isinstance(record, Frame))
         for number, frame in enumerate(frames):
