@@ -17,6 +17,7 @@ from tsr_common.records import (
 from tsr_common.topics import TIMELESS
 from tsr_tools.report.sightings import Place, Sightings
 
+SETTLING_SECONDS = 0.7
 _ROUTE_STEP = 5.0
 _MAX_ROUTE_POINTS = 4000
 
@@ -103,9 +104,22 @@ class DriveSummary:
             self._route_step *= 2
 
     def _note_limit(self, limit: SpeedLimit) -> None:
-        change = self._note(self.limits, (limit.state, limit.kmh, limit.sources), limit)
+        key = (limit.state, limit.kmh, limit.sources)
+        if self.limits and self.limits[-1].key != key:
+            self._merge_brief_change(key, limit)
+        change = self._note(self.limits, key, limit)
         change.conflict = max(change.conflict, limit.conflict)
         self.sightings.credit(limit)
+
+    def _merge_brief_change(self, key: tuple, limit: SpeedLimit) -> None:
+        """Sign and map change a few metres apart, which is not worth a row of its own."""
+        last = self.limits[-1]
+        if self.place.seconds - last.place.seconds >= SETTLING_SECONDS:
+            return
+        if len(self.limits) > 1 and self.limits[-2].key[:2] == last.key[:2]:
+            self.limits.pop()
+        elif last.key[:2] == key[:2]:
+            self.limits[-1] = Change(last.place, key, limit)
 
     def _note(
         self, changes: list[Change], key: tuple, record: SpeedLimit | TrafficLight | None = None
