@@ -15,14 +15,14 @@ from tsr_fusion.lights.stage import TrafficLightStage
 LEFT, ABOVE, RIGHT = (30.0, 4.0, 2.8), (30.0, 0.0, 5.6), (30.0, -4.0, 2.8)
 
 
-def head(number, state, position=RIGHT, symbol="round", lane=None, mass=0.95, **fields):
+def head(number, state, position=RIGHT, symbol="round", lane=None, mass=0.95, score=0.95, **fields):
     """A state of None is a track that is not seen in this frame."""
     sighting = (LabelMass((state,), mass),) if state else ()
     track = Track(
         number,
         "light",
         state or "unknown",
-        0.9,
+        score,
         position,
         sighting=sighting,
         symbol=symbol,

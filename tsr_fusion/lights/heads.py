@@ -14,6 +14,9 @@ MAX_HEADS = 12  # nearest to the car's path
 MEMORY = 5.0  # s for which a hidden head still competes with the visible ones
 GROUP_MEMORY = 10.0  # s for which two heads that differed are taken for different groups
 MIN_DIFFERENCE = 0.7  # s; heads of one group are decoded a few frames apart
+# A doorway or a shop sign is detected weakly and now and then, a signal in frame after frame.
+MIN_PRESENCE = 0.58
+PRESENCE_SECONDS = 0.4
 OVERHEAD = 4.3  # m; heads on poles are near 3 m, and those above the road over 5 m
 TAIL_LIGHT_HEIGHT = 1.3  # m
 _LANE_RANGE = 50.0  # m up to which the lanes' curves are trusted
@@ -75,11 +78,26 @@ class _Followed:
     assignment: LaneAssignment
     seen_at: float
     odometer: float = 0.0  # when the tracker last gave its position
+    presence: float = 0.3  # running mean of the detector's score, with a miss as 0
+    proven: bool = False
+
+    def update(
+        self, assignment: LaneAssignment, frame: LaneAssignmentArray, seconds: float
+    ) -> None:
+        track = assignment.track
+        self.assignment, self.odometer = assignment, frame.ego.odometer
+        score = track.score if track.sighting and 0 <= track.score <= 1 else 0.0
+        self.presence += (score - self.presence) * (1 - math.exp(-seconds / PRESENCE_SECONDS))
+        self.proven |= self.presence >= MIN_PRESENCE
+        if track.sighting:
+            self.seen_at = frame.stamp
+            self.phases.observe(frame.stamp, track.sighting)
 
 
 class HeadMemory:
     def __init__(self, model: JointModel) -> None:
         self._model = model
+        self._stamp = -math.inf
         self._followed: dict[int, _Followed] = {}
         self._differences: dict[frozenset[int], tuple[float, float]] = {}  # from, until
 
@@ -87,6 +105,7 @@ class HeadMemory:
         lights = [each for each in frame.assignments if each.track.kind == "light"]
         if len(lights) > MAX_LIGHT_TRACKS:
             raise InputError(f"lane_assignments: more lights than the limit of {MAX_LIGHT_TRACKS}")
+        seconds, self._stamp = min(abs(frame.stamp - self._stamp), 0.2), frame.stamp
         self._followed = {
             key: each
             for key, each in self._followed.items()
@@ -99,10 +118,7 @@ class HeadMemory:
             if track.sighting and track.id not in self._followed:
                 self._followed[track.id] = _Followed(PhaseFilter(self._model), assignment, 0.0)
             if followed := self._followed.get(track.id):
-                followed.assignment, followed.odometer = assignment, frame.ego.odometer
-                if track.sighting:
-                    followed.seen_at = frame.stamp
-                    followed.phases.observe(frame.stamp, track.sighting)
+                followed.update(assignment, frame, seconds)
 
     def state_of(self, track: int, stamp: float, timeout: float) -> LightState:
         followed = self._followed.get(track)
@@ -148,7 +164,7 @@ def _counts(followed: _Followed) -> bool:
     """True for a standing signal for vehicles."""
     track, phases = followed.assignment.track, followed.phases
     was_lit = bool(phases.shown - {"off", "unknown"})
-    is_signal = phases.signal_type != "background" and was_lit
+    is_signal = phases.signal_type != "background" and was_lit and followed.proven
     return is_signal and not track.moving and track.symbol != "pedestrian"
 
 

@@ -23,6 +23,7 @@ MONO_GREEN_ODDS = 30.0  # without colour, a glow at night could be any lamp
 MIN_STATE_MASS = 0.02  # with less, the crop is confidently no signal that faces the camera
 MIN_SYMBOL_SCORE = 0.7
 MIN_PEDESTRIAN_SCORE = 0.5  # lower, as a pedestrian green that passes for a car's does more harm
+_CONVINCING = 0.85
 _BATCH = 256
 _GREEN = STATES.index("green")
 _NOTHING = Classification(UNKNOWN, 1.0, background=1.0)
@@ -40,7 +41,23 @@ class LightClassifier:
 
     def classify(self, image: np.ndarray, boxes: Sequence[Box]) -> list[Classification]:
         """Classify tight housing boxes in a BGR frame."""
-        return self.classify_crops([cut_housing(image, box) for box in boxes])
+        results = self.classify_crops([cut_housing(image, box) for box in boxes])
+        return [
+            self._look_again(image, box, first) if _may_lack_a_lamp(box, first) else first
+            for box, first in zip(boxes, results, strict=True)
+        ]
+
+    def _look_again(self, image: np.ndarray, box: Box, first: Classification) -> Classification:
+        """Grow the box by a lamp: downwards, to both ends, and upwards."""
+        x1, y1, x2, y2 = box
+        lamp = (y2 - y1) / 2
+        boxes = [(x1, y1 - up * lamp, x2, y2 + (1 - up) * lamp) for up in (0, 0.5, 1)]
+        answers = self.classify_crops([cut_housing(image, each) for each in boxes])
+        dark = first.label == "off"
+        allowed = STATES[: _GREEN + 1 if dark else _GREEN]  # a stop state never becomes green
+        best = max(answers, key=lambda answer: answer.score * (answer.label in allowed))
+        needed = _CONVINCING if dark else max(_CONVINCING, first.score)
+        return best if best.label in allowed and best.score > needed else first
 
     def classify_crops(self, crops: Sequence[np.ndarray]) -> list[Classification]:
         """Classify BGR crops that include a small margin."""
@@ -54,6 +71,15 @@ class LightClassifier:
             for row, index in enumerate(indices):
                 results[index] = decide(classes[row].tolist(), symbols[row].tolist(), mono[row])
         return results
+
+
+def _may_lack_a_lamp(box: Box, answer: Classification) -> bool:
+    """A box around two of three lamps makes a lit head look dark, and a red one amber."""
+    squat = box[3] - box[1] < 2.3 * (box[2] - box[0])
+    suspect = answer.label in ("off", "amber") or (
+        answer.label != "green" and answer.score < _CONVINCING
+    )
+    return squat and suspect and sum(each.mass for each in answer.masses) > 0.3
 
 
 def cut_housing(image: np.ndarray, box: Box) -> np.ndarray:

@@ -82,6 +82,12 @@ def test_a_track_that_the_classifier_doubts_is_rejected():
     assert set(Drive().states(5, head(1, "green", mass=0.25))) == {"unknown"}
 
 
+def test_a_track_that_is_detected_only_now_and_then_is_rejected():
+    drive = Drive()
+    pattern = ["green", "green", None, None, None] * 8
+    assert {drive.states(0, head(1, state, score=0.7))[0] for state in pattern} == {"unknown"}
+
+
 def test_a_dark_box_that_was_never_lit_governs_nothing():
     assert set(Drive().states(5, head(1, "off"))) == {"unknown"}
 

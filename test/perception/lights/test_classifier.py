@@ -74,6 +74,17 @@ def test_a_housing_at_the_border_keeps_its_state(classifier):
     assert classifier.classify(image, [(40, -12, 62, 48)])[0].label == "amber"
 
 
+@pytest.mark.parametrize(
+    ("lamps", "box", "state"),
+    [
+        ((UNLIT, UNLIT, GREEN), (40, 20, 62, 60), "green"),
+        ((ORANGE, UNLIT, UNLIT), (40, 40, 62, 80), "red"),
+    ],
+)
+def test_a_box_that_leaves_out_the_lit_lamp_is_looked_at_again(classifier, lamps, box, state):
+    assert classifier.classify(picture(*lamps), [box])[0].label == state
+
+
 def test_boxes_without_a_picture_are_unknown(classifier):
     boxes = [(500, 500, 510, 530), (9, 9, 9, 9), (math.nan, 0, 5, 5), (-90, -90, -80, -60), BOX]
     labels = [answer.label for answer in classifier.classify(picture(RED, UNLIT, UNLIT), boxes)]

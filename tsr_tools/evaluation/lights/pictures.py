@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from tsr_perception.detection.boxes import iou
 from tsr_perception.detection.parameters import DetectorParameters
 from tsr_perception.detection.stage import DetectorStage
 from tsr_perception.lights.classifier import STATES, LightClassifier
@@ -46,7 +47,26 @@ def evaluate_frames(data: Path, model: Path | None) -> dict[str, Any]:
         confused = matching.confusions(group, parameters.min_score)
         results[name] = {key: figures[key] for key in ("objects", "recall", "precision")}
         results[name]["stop_as_green"] = _stop_as_green(confused)
+        results[name]["framed_otherwise"] = _framed_otherwise(group)
     return results
+
+
+def _framed_otherwise(outcomes: Sequence[matching.Outcome]) -> int:
+    """Misses under a detection of the right state. Each also counts as a false alarm.
+
+    The labels frame a backboard or a glow where the detector frames a housing, or the reverse.
+    """
+    spare = [(o.file, o.detection) for o in outcomes if o.detection and not o.truth]
+    return sum(
+        any(
+            file == miss.file
+            and detection.label == miss.truth.label
+            and iou([detection.box], [miss.box])[0, 0] >= 0.1
+            for file, detection in spare
+        )
+        for miss in outcomes
+        if miss.truth and not miss.detection
+    )
 
 
 def _readable(crops: Sequence[LightCrop]) -> list[LightCrop]:
