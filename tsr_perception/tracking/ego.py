@@ -13,6 +13,7 @@ _GUESSED_SPEED, _GUESSED_SPEED_SIGMA = 13.0, 12.0  # m/s
 _UNMEASURED_YAW_RATE_SIGMA = 0.12  # rad/s
 _MIN_YAW_RATE_SIGMA = {"odometry": 0.006, "gps": 0.04}
 _USEFUL_SPEED_SIGMA = 6.0  # m/s
+_LOOMING_SIZE = 24.0  # px; smaller boxes are drawn too large, and so grow too slowly
 _SMOOTHING = 0.3  # s
 _HOLD = 30.0  # s for which a speed outlives the last sign or sensor reading
 
@@ -57,11 +58,12 @@ class EgoEstimator:
             else 0.0,
         )
 
-    def learn_speed(self, placements: Iterable[Placement], seconds: float) -> None:
-        """Take the speed from fixed objects that were seen in this frame."""
+    def learn_speed(self, seen: Iterable[tuple[Placement, float]], seconds: float) -> None:
+        """Take the speed from fixed objects seen in this frame, each with its height in pixels."""
         total = weights = 0.0
-        for placement in placements:
-            if placement.speed_sigma < _USEFUL_SPEED_SIGMA:
+        for placement, pixels in seen:
+            large_enough = pixels >= _LOOMING_SIZE or self._speed is None
+            if large_enough and placement.speed_sigma < _USEFUL_SPEED_SIGMA:
                 weight = 1 / (placement.speed_sigma**2 + 4.0)  # no one sign's size is certain
                 total += weight * placement.speed
                 weights += weight

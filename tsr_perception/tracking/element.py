@@ -7,7 +7,7 @@ from tsr_common.camera import Camera
 from tsr_common.catalogue import lookup
 from tsr_common.records import UNKNOWN, Box, Plate, Track
 from tsr_perception.tracking.existence import Existence
-from tsr_perception.tracking.filter import LOG_HEIGHT, ApproachFilter, Step
+from tsr_perception.tracking.filter import LEFT, LOG_HEIGHT, ApproachFilter, Step
 from tsr_perception.tracking.labels import LabelFusion, Masses, as_records, masses_of
 from tsr_perception.tracking.parameters import TrackerParameters
 from tsr_perception.tracking.placement import Placement, mount_sigmas
@@ -25,6 +25,7 @@ _RETRACTION = (
     0.3  # s for which a rejected sign is sent as unknown, so that the fusion lets go of it
 )
 _SLOW, _CRAWL = 4.0, 1.0  # m/s
+_AHEAD = 0.3  # tangent of the bearing within which a vehicle is followed
 _SURE_AFTER = 0.6  # s of clear sightings
 
 
@@ -38,7 +39,7 @@ class Element:
         self.hits = 0
         self.age = 0.0
         self.unseen_for = 0.0
-        self.moving = False
+        self.moving = self._implausible = False
         prior = size_prior(self.kind, first.detection.label)
         self.filter = ApproachFilter(first, prior, step, mount_sigmas(camera))
         self.placement = Placement.estimate(self.filter, prior, camera, moving=False)
@@ -69,8 +70,7 @@ class Element:
     ) -> None:
         detection, gap = sighting.detection, self.unseen_for
         if self.hits:
-            before, now = lookup(self.last.detection.label), lookup(detection.label)
-            if before and now and before.shape != now.shape:
+            if _differ_in_shape(self.last.detection.label, detection.label):
                 self.filter.doubt_size()
             self.filter.correct(sighting, gap)
             self._seen_for += min(gap, 2 * step.seconds)
@@ -81,12 +81,13 @@ class Element:
         if detection.symbol:
             votes = self._symbols.get(detection.symbol, 0.0)
             self._symbols[detection.symbol] = votes + sighting.pixels**2
-        prior = size_prior(self.kind, self.labels.label)
+        other_outline = _differ_in_shape(self.labels.label, detection.label)
+        prior = size_prior(self.kind, detection.label if other_outline else self.labels.label)
         if self.kind == "sign":
             driven = self._driven if step.measured else _SLOW * gap
             approach = driven * prior.scale * math.exp(sighting.values[LOG_HEIGHT])
             self.ride.add(detection.box, vehicles, gap, approach)
-        self.moving = self.ride.rides or self._keeps_its_distance(prior, step)
+        self._judge_motion(prior, step)
         self.placement = Placement.estimate(self.filter, prior, camera, self.moving)
         self.last, self.hits = sighting, self.hits + 1
         self._largest = max(self._largest, 0.0 if sighting.cut else sighting.pixels)
@@ -114,7 +115,7 @@ class Element:
             self.hits >= 3
             and self._existence.seconds >= parameters.confirm_after
             and self._largest >= parameters.min_sign_size
-            and (self.moving or not self.ride.suspected)
+            and not self._implausible
             and not self.placement.is_on_the_ground(camera)
             and self._verdict(parameters)[1] >= parameters.min_confidence
         )
@@ -177,10 +178,23 @@ class Element:
         self._label = UNKNOWN
         return UNKNOWN, self.labels.narrowest_set(parameters.min_confidence - _LABEL_HYSTERESIS)[1]
 
-    def _keeps_its_distance(self, prior: SizePrior, step: Step) -> bool:
-        """True if it looms so slowly that, standing still, it would be far too large."""
+    def _looms_too_slowly(self, prior: SizePrior, step: Step, sigmas: float) -> bool:
+        """True if, standing still, it would have to be far larger than any such sign."""
         shift, precision = self.filter.scale_likelihood()
-        if precision <= 0 or self._seen_for < 0.5 or not (self.moving or step.speed > _SLOW):
+        if precision <= 0 or not (self.moving or step.speed > _SLOW):
             return False
-        largest_plausible_scale = shift / precision + 4 / math.sqrt(precision)
+        largest_plausible_scale = shift / precision + sigmas / math.sqrt(precision)
         return largest_plausible_scale < 1 / (2.5 * max(prior.heights))
+
+    def _judge_motion(self, prior: SizePrior, step: Step) -> None:
+        """What hardly looms is on a vehicle, or else something huge and distant, like a gable."""
+        on_the_road = self.ride.suspected or abs(self.filter.state[LEFT]) < _AHEAD
+        keeps_pace = self._seen_for >= 0.5 and self._looms_too_slowly(prior, step, sigmas=4.0)
+        self.moving = self.ride.rides or keeps_pace
+        in_doubt = self.ride.suspected or self._looms_too_slowly(prior, step, sigmas=1.0)
+        self._implausible = in_doubt and not (self.moving and on_the_road)
+
+
+def _differ_in_shape(first_label: str, second_label: str) -> bool:
+    first, second = lookup(first_label), lookup(second_label)
+    return first is not None and second is not None and first.shape != second.shape

@@ -43,8 +43,8 @@ class Tracker:
         self._confirm(parameters, camera)
         self.elements = [each for each in self.elements if not each.has_expired(parameters, step)]
         if not step.measured:
-            fixed = (each for each in self.elements if not each.ride.suspected and each.id)
-            seen = (each.placement for each in fixed if not each.unseen_for)
+            fixed = (each for each in self.elements if each.id and not each.ride.suspected)
+            seen = ((each.placement, each.last.pixels) for each in fixed if not each.unseen_for)
             self.ego.learn_speed(seen, step.seconds)
         self.plates.update(frame, self.elements)
         tracks = (

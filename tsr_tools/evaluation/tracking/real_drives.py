@@ -1,8 +1,10 @@
 """Confirmed tracks on the real drives, against the signs listed in each `events.csv`."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -121,7 +123,21 @@ def follow(messages: Sequence[tuple[str, Stamped]], motion: str) -> list[Followe
                 elif box := _expected_box(track, camera):
                     sign.coasted[frame] = box
     stage.close()
+    frames = [record for _, record in messages if isinstance(record, DetectionArray)]
+    for sign in signs.values():
+        _trace_back(sign, frames)
     return list(signs.values())
+
+
+def _trace_back(sign: Followed, frames: Sequence[DetectionArray]) -> None:
+    """Add the detections that led to its confirmation, as the labelled box may be among them."""
+    first = min(sign.boxes)
+    box = sign.boxes[first]
+    for number in reversed(range(max(first - _MAX_FRAMES_APART, 0), first)):
+        alike = [each.box for each in frames[number].detections if each.label == sign.last.label]
+        nearest = min(alike, key=partial(math.dist, box), default=None)
+        if nearest and math.dist(box, nearest) < 2 * (box[3] - box[1]):
+            box = sign.boxes[number] = nearest
 
 
 def _expected_box(track: Track, camera: Camera) -> Box | None:
