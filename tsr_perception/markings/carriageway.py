@@ -54,7 +54,8 @@ class Carriageway:
         if abs(offset - last[1]) > width / 2:
             self._counts.clear()
         moved = abs(math.remainder(offset - last[1], width))
-        return moved <= 0.2 + _MAX_SIDE_SPEED * (stamp - last[0]) and abs(width - last[2]) < 0.4
+        allowed = min(0.2 + _MAX_SIDE_SPEED * (stamp - last[0]), 0.5)
+        return moved <= allowed and abs(width - last[2]) < 0.4
 
     def _neighbours(
         self, stamp: float, lines: Sequence[Line], left: Line, right: Line
