@@ -74,7 +74,8 @@ def _lines(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     for raw in reader:
         cells = [cell.strip(" \t\n\u00a0\u200b\ufeff") for cell in raw]
-        if any(cells) and not cells[0].startswith("#"):
+        # A comment is "# words"; a spreadsheet's #N/A is a bad cell, not one.
+        if any(cells) and cells[0].partition(" ")[0] != "#":
             yield reader.line_num, cells
 
 

@@ -3,6 +3,7 @@
 import os
 import statistics
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 from tsr_common.camera import CameraParameters
 from tsr_common.errors import InputError
@@ -127,7 +128,7 @@ def _check_clocks(
 
 def _relay(channel: Channel, heard: Heard) -> Iterator[Finding]:
     """What the nodes themselves complain of."""
-    latest = {}
+    latest: dict[str, Any] = {}
     for _, data in heard.messages:
         latest |= {status.name: status for status in deserialise(channel, data).status}
     for name, status in sorted(latest.items()):

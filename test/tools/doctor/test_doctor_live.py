@@ -16,7 +16,9 @@ CAR = """
 import time, numpy as np, rclpy
 from rclpy.qos import qos_profile_sensor_data as best_effort
 from nav_msgs.msg import Odometry
-from sensor_msgs.msg import Image, NavSatFix
+from sensor_msgs.msg import CameraInfo, Image, NavSatFix
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from rosgraph_msgs.msg import Clock
 from tsr_common.records import Fix, Frame
 from tsr_common.ros.conversions import to_message
 
@@ -31,7 +33,18 @@ def send():
     camera.publish(to_message("image", Frame(time.time_ns(), np.zeros((48, 64, 3), np.uint8))))
     gps.publish(to_message("fix", Fix(time.time_ns() + 18 * 10**9, 49.0, 8.4)))
 
-node.create_timer(0.05, send)
+def chatter():
+    info = CameraInfo()
+    info.header.stamp = node.get_clock().now().to_msg()
+    infos.publish(info)
+    status = DiagnosticStatus(level=DiagnosticStatus.WARN, name="radio", message="too loud")
+    diagnostics.publish(DiagnosticArray(status=[status]))
+
+infos = node.create_publisher(CameraInfo, "/front/camera_info", 10)
+diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+clock = node.create_publisher(Clock, "/clock", 1)
+node.create_timer(0.2, send)
+node.create_timer(0.03, chatter)
 print("ready", flush=True)
 rclpy.spin(node)
 """
@@ -57,11 +70,14 @@ def test_a_running_cars_faults_are_named(tsr, environment):
     assert result.returncode == 1, result.stderr
     for expected in (
         "image: /front/image_raw at ",
-        "tsr.launch.xml image:=/front/image_raw\n",
+        "tsr.launch.xml image:=/front/image_raw camera_info:=/front/camera_info\n",
         "/fix: car gets nothing from car: QoS mismatch",
         "/odom has a publisher but is silent",
         "s from /front/image_raw's",
-        "no calibration",
+        "camera_info is not calibrated",
+        "pictures arrived for",
+        "radio: too loud",
+        "use_sim_time:=true",
     ):
         assert expected in result.stdout
 

@@ -38,6 +38,7 @@ def test_every_way_of_saving_gives_the_same_rows(tmp_path, text, encoding):
         ("frame,speed\n1,13,5\n", "line 2 has 3 cells"),
         ("frame;speed\n1;1.234,5\n", "line 2: speed is '1.234,5'"),
         ("frame,speed\n1,nan\n", "speed is 'nan'"),
+        ("frame,speed\n# a comment\n#N/A,2\n", "line 3: frame is '#N/A'"),
         ("frame,speed\n1\n", "speed is empty"),
         ("frame,speed\n1.5,2\n", "whole number"),
     ],

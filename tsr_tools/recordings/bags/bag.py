@@ -85,7 +85,8 @@ class Bag:
         for lap in laps:
             lap[:] = lap[np.argsort(self.index["time"][lap], kind="stable")]
             for row in map(int, lap):
-                yield row, *self.index[row].item()[:2]
+                channel, received_ns, _, _ = self.index[row].item()
+                yield row, channel, received_ns
 
     def close(self) -> None:
         for storage in self._storages:

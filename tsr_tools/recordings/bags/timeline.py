@@ -13,6 +13,7 @@ WINDOW_NS = NANOSECONDS  # how long a message waits for earlier ones
 LEAP_NS = 60 * NANOSECONDS  # a stamp further ahead than this needs a second one to be believed
 MAX_WAITING = 10_000
 MAX_WAITING_BYTES = 192 * 2**20
+_MAX_DOUBTED = 500
 _MISSES_UNTIL_SHIFT = 3
 
 
@@ -65,9 +66,7 @@ class Timeline:
             elif first := self._start_of_jump(message):
                 yield from self._start_lap(first, message)
             else:
-                self._doubted.append(message)
-                if len(self._doubted) > MAX_WAITING:
-                    self._reject(self._doubted.pop(0))
+                self._doubt(message)
         yield from self._release(None)
         for message in self._doubted:
             self._reject(message)
@@ -95,8 +94,7 @@ class Timeline:
     def _start_of_jump(self, message: Message) -> Message | None:
         if message.topic != self._reference:
             return None
-        earlier = (m for m in reversed(self._doubted) if m.topic == self._reference)
-        first = next(earlier, None)
+        first = self._doubted_reference()
         return first if first and 0 < message.stamp_ns - first.stamp_ns < LEAP_NS else None
 
     def _start_lap(self, first: Message, second: Message) -> Iterator[Message]:
@@ -115,7 +113,7 @@ class Timeline:
 
     def _accept(self, message: Message) -> None:
         if self._sent_ns is not None and message.stamp_ns < self._sent_ns:
-            self._doubted.append(message)
+            self._doubt(message)
             return
         heapq.heappush(self._waiting, message)
         self._waiting_bytes += len(message.data)
@@ -124,6 +122,18 @@ class Timeline:
             self._now is None or message.stamp_ns >= self._now.stamp_ns
         ):
             self._now, self._lead_ns = message, message.lead_ns
+
+    def _doubt(self, message: Message) -> None:
+        """Of the reference only the newest is held: it alone can start a jump, and it is large."""
+        if message.topic == self._reference and (earlier := self._doubted_reference()):
+            self._doubted.remove(earlier)
+            self._reject(earlier)
+        self._doubted.append(message)
+        if len(self._doubted) > _MAX_DOUBTED:
+            self._reject(self._doubted.pop(0))
+
+    def _doubted_reference(self) -> Message | None:
+        return next((m for m in self._doubted if m.topic == self._reference), None)
 
     def _give_up_on_doubted(self, accepted: Message) -> None:
         if accepted.topic == self._reference and self._doubted:
