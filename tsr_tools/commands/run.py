@@ -47,7 +47,7 @@ def run(
 ) -> None:
     """Run recordings through all stages, without ROS: frames.jsonl, bag/ and report.html."""
     from tsr_tools.offline.job import Job
-    from tsr_tools.recordings import RecordingOptions
+    from tsr_tools.recordings.base import RecordingOptions, topic_names
 
     given = {
         "map": map_file,
@@ -57,7 +57,7 @@ def run(
         "backend": backend,
     }
     overrides = {name: str(value) for name, value in given.items() if value}
-    options = RecordingOptions(_topic_names(topic or []), gps, gps_offset, start_time, fps)
+    options = RecordingOptions(topic_names(topic or []), gps, gps_offset, start_time, fps)
     job = Job(recordings[0], out, config, overrides, options, video, show, _cores() // jobs)
     if len(recordings) == 1 and not scheduler:
         outcomes = [_run_one(job)]
@@ -71,13 +71,6 @@ def _cores() -> int:
 
     usable = getattr(psutil.Process(), "cpu_affinity", None)
     return min(len(usable()) if usable else psutil.cpu_count() or 1, 4)
-
-
-def _topic_names(pairs: list[str]) -> dict[str, str]:
-    for pair in pairs:
-        if "=" not in pair:
-            raise InputError(f"--topic {pair}: write it as in image=/front/image_raw")
-    return dict(pair.split("=", 1) for pair in pairs)
 
 
 def _run_one(job: "Job") -> "Outcome":

@@ -8,7 +8,7 @@ from tsr_common.records.display import Colour, Marker
 from tsr_tools.visualizer import style
 
 _LANE_DISTANCES = (-5.0, 10.0, 25.0, 40.0, 60.0)
-_PANEL_X, _PANEL_Y = 6.0, 12.0
+_PANEL_X, _PANEL_Y = 9.0, 11.5
 _REASON_COLUMNS = 28
 
 
@@ -60,7 +60,7 @@ def _track(assignment: LaneAssignment, lanes: tuple[Lane, ...]) -> list[Marker]:
     colour = _colour(style.assignment_colour(assignment))
     size = max(track.size, 0.6)
     # It grows with distance to stay readable, but not past a lane's width.
-    height = min(0.55 + max(x, 0.0) / 100, 0.9)
+    height = min(0.65 + max(x, 0.0) / 70, 1.15)
     caption = style.plain_ascii(style.track_caption(track)).replace(" ", "\n", 1)
     above = (x, y, z + size / 2 + height * (1 + caption.count("\n") / 2))
     markers = [
