@@ -13,6 +13,7 @@ _FARTHEST = 300.0  # m
 _JUST_BEHIND = 15.0  # m: a sign first confirmed this far behind still counts
 _SAME_SIGN = (8.0, 1.5, 0.4)  # m ahead, aside and in height
 _GLIMPSE_FRAMES, _GLIMPSE_RANGE = 3, 20.0
+_SAME_STICKER = (0.7, 6.0, 200.0)  # m in height, aside of the car and driven since
 _TURNED_AWAY = math.radians(45)
 _BESIDE_A_CORNER = 9.0  # m: after turning away, a sign further aside was never reached
 
@@ -40,6 +41,7 @@ class Approach:
         self._effects = effects
         self._pending: list[Sighting] = []
         self._passed: dict[int, Sighting] = {}
+        self._sticker = "", 0.0, -math.inf
 
     def upcoming(self, lane: int) -> list[Sighting]:
         """The signs ahead for this lane, nearest first."""
@@ -84,6 +86,19 @@ class Approach:
         self._pending = pending
         return sorted(passed, key=lambda sighting: sighting.ahead)
 
+    def _is_sticker(self, track: Track, journey: Journey) -> bool:
+        """A lorry's sticker that the tracker loses returns as a new track, not yet seen to move."""
+        label, height, place = self._sticker
+        same = (
+            track.label == label
+            and abs(track.position[2] - height) <= _SAME_STICKER[0]
+            and abs(track.position[1]) <= _SAME_STICKER[1]
+            and journey.odometer - place <= _SAME_STICKER[2]
+        )
+        if track.moving or (same and not track.unseen_for):
+            self._sticker = track.label, height if same else track.position[2], journey.odometer
+        return track.moving or same
+
     def _follow(
         self,
         assignment: LaneAssignment,
@@ -99,25 +114,17 @@ class Approach:
             earlier = None
         sign = lookup(track.label)
         self._pending = [s for s in self._pending if s is not earlier]
-        if sign is None or sign.effect not in self._effects or track.moving:
+        if sign is None or sign.effect not in self._effects or self._is_sticker(track, journey):
             return
         if earlier is None:
             if ahead < -_JUST_BEHIND:
                 return
             self._pending = [s for s in self._pending if not _is_found_again(s, track, journey)]
-        # Lanes are judged while the sign is in view; beside the car they are guesswork.
-        # Without lanes, though, only the car's path shows which overhead sign it passes under.
-        if earlier and track.unseen_for > 0 and not _is_over_unknown_lane(assignment, earlier):
-            lanes, heading = earlier.lanes, earlier.heading
-        else:
-            lanes, heading = _lanes_of(assignment, frame, journey.lane), journey.heading
+        lanes = _lanes_of(assignment, frame, journey.lane)
+        heading = earlier.heading if earlier and track.unseen_for > 0 else journey.heading
         point = journey.to_world(ahead, aside)
         seen = (earlier.seen if earlier else 0) + (track.unseen_for == 0)
         self._pending.append(Sighting(track, sign, lanes, point, heading, ahead, seen))
-
-
-def _is_over_unknown_lane(assignment: LaneAssignment, earlier: Sighting) -> bool:
-    return assignment.placement == "overhead" and not assignment.lanes and not earlier.lanes
 
 
 def _was_a_glimpse(sighting: Sighting) -> bool:

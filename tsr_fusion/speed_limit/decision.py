@@ -47,7 +47,7 @@ def decide(
     rules: Rules,
     parameters: SpeedLimitParameters,
 ) -> Decision:
-    signed = _signed_mass(statement, road)
+    signed = _signed_mass(statement, road, rules)
     doubt = map_doubt(statement, road, context) if parameters.use_context else ""
     currency = parameters.map_currency
     if doubt:
@@ -73,9 +73,9 @@ def decide(
     return Decision(limit, sources or ("default",), belief, plausibility, conflict, capped, doubt)
 
 
-def _signed_mass(statement: Statement, road: Road) -> Mass:
+def _signed_mass(statement: Statement, road: Road, rules: Rules) -> Mass:
     posting, mass = statement.posting, statement.mass
-    if posting is None:
+    if posting is None or (rules.signs[posting.sign.effect].yields and _is_tagged(road)):
         return Mass()
     if mass is None:
         mass = Mass([(1 << road.statutory, posting.score)] if road.statutory else [])

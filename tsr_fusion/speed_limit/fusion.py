@@ -7,6 +7,7 @@ from tsr_fusion.evidence.limits import from_record, to_record
 from tsr_fusion.speed_limit.approach import Approach, Sighting
 from tsr_fusion.speed_limit.decision import ROAD_WORKS, Decision, camera_discount, decide
 from tsr_fusion.speed_limit.journey import Journey
+from tsr_fusion.speed_limit.missing_signs import MissingSigns
 from tsr_fusion.speed_limit.parameters import SpeedLimitParameters
 from tsr_fusion.speed_limit.postings import Posting, posting_for
 from tsr_fusion.speed_limit.reasons import explain
@@ -61,26 +62,46 @@ class Fusion:
         self._match: MapMatch | None = None
         self._matched_at = 0.0
         self._shown: _Outcome | None = None
+        self._missing = MissingSigns(rules.distances.map_offset, rules.distances.missing_sign)
+        self._doubted: int | None = None
 
     def step(self, inputs: Inputs) -> SpeedLimit:
         journey = self._journey
         journey.advance(inputs.ego_origin, inputs.stamp_ns / 1e9, inputs.ego)
         if inputs.match is not self._match:
             self._match, self._matched_at = inputs.match, journey.odometer
+        if (filled := self._upkeep.with_areas(inputs.match)) is not inputs.match:
+            inputs = replace(inputs, match=filled)
         self._pass_signs(inputs)
         works = inputs.context.road_works >= ROAD_WORKS
         self._signed.drive(journey.odometer, works)
         self._upkeep.follow_camera(seeing=inputs.frame is not None)
         self._upkeep.follow_turns(inputs.match)
-        now = self._evaluate(self._signed, journey.odometer, inputs)
+        now = self._doubt_the_map(inputs)
         ahead = self._signs_ahead(inputs)
         near = bool(ahead) and ahead[0].start - journey.odometer <= self._rules.distances.map_offset
-        if self._upkeep.follow_map(now.statement, now.road, now.decision, wait=near):
+        if self._upkeep.follow_map(
+            now.statement, now.road, now.decision, wait=near or bool(self._doubted)
+        ):
             now = self._evaluate(self._signed, journey.odometer, inputs)
         if near and self._shown and self._is_early(now, ahead[0], inputs):
             now = self._shown
         self._shown = now
         return self._record(now, ahead, inputs)
+
+    def _doubt_the_map(self, inputs: Inputs) -> _Outcome:
+        """The outcome here and now, without a limit of the map whose sign was not there."""
+        odometer, self._doubted = self._journey.odometer, None
+        now = self._evaluate(self._signed, odometer, inputs)
+        informed = now.statement.posting is not None or self._signed.area.area != "unknown"
+        discount = camera_discount(inputs.context, self._rules)
+        clear_view = inputs.frame is not None and discount <= self._rules.trust.clear_view
+        limit = now.road.signed_limit
+        missing = self._missing.follow(odometer, limit, clear_view)
+        if missing and informed and self.parameters.heed_missing_signs:
+            self._doubted = limit
+            return self._evaluate(self._signed, odometer, inputs)
+        return now
 
     def _pass_signs(self, inputs: Inputs) -> None:
         journey = self._journey
@@ -90,6 +111,8 @@ class Fusion:
         else:
             self._approach.lose_tracks()
         for sighting in self._approach.take_passed(journey):
+            if sighting.addresses(journey.lane) and self._rules.signs[sighting.sign.effect].stretch:
+                self._missing.saw_sign(journey.odometer)
             if sighting.again:
                 self._signed.withdraw(sighting.track.id)
             self._signed.pass_sign(self._posting(sighting, inputs), journey.odometer)
@@ -113,6 +136,8 @@ class Fusion:
         statement = self._reader.read(state, odometer, self._journey.lane, moment)
         mapped = mapped_roads(inputs.match, weather, lane)
         road = describe_road(state, mapped, lane[1] if lane else 0, self.parameters)
+        if self._doubted:
+            road = road.without(self._doubted)
         decision = decide(statement, road, inputs.context, self._rules, self.parameters)
         return _Outcome(statement, road, decision)
 

@@ -13,6 +13,12 @@ class SpeedLimitParameters(VehicleParameters, TimeParameters):
     use_context: bool = parameter(
         True, "Heed weather, light, road works and variable signs.", live=True
     )
+    heed_missing_signs: bool = parameter(
+        True,
+        "Once the camera has proved itself on a drive, doubt a limit in the map whose sign it "
+        "does not see.",
+        live=True,
+    )
     map_currency: float = _share(0.75, "Trust that a limit in the map is up to date.")
     sign_belief: float = _share(
         0.45, "A sign that keeps this mass after the context's discount beats the map."

@@ -36,6 +36,10 @@ class Posting:
     def for_ramp(self) -> bool:
         return any(plate.meaning == "arrow" for plate in self.conditions)
 
+    @property
+    def unread(self) -> bool:
+        return any(plate.meaning == "unreadable" for plate in self.conditions)
+
     def lifting(self) -> "Posting":
         return replace(self, mass=None)
 

@@ -48,6 +48,8 @@ def _basis(decision: Decision, statement: Statement, road: Road, odometer: float
 
 def _map_remark(decision: Decision, road: Road) -> str:
     mapped = road.best.limit if road.best else None
+    if road.doubted not in (None, decision.limit):
+        return f"the map says {_number(road.doubted or 0)}, but no such sign was seen"
     if mapped is None or decision.limit is None or decision.capped:
         return ""
     if "camera" not in decision.sources:

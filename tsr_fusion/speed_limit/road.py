@@ -1,6 +1,6 @@
 """The road as the map and the signs describe it together, and what the map says of its limit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tsr_common.records import Area, MapMatch, RoadCandidate, Weather
 from tsr_common.vehicle import VehicleParameters
@@ -25,6 +25,21 @@ class Road:
     statutory: int | None
     mapped: tuple[MappedRoad, ...]
     best: MappedRoad | None
+    doubted: int | None = None  # a limit of the map whose sign was not there
+
+    @property
+    def signed_limit(self) -> int | None:
+        """The map's limit, if it takes a sign to set it."""
+        best = self.best
+        if best is None or best.condition or best.candidate.implicit or not self.statutory:
+            return None
+        needs_sign = best.limit is not None and min(best.limit, self.cap) != self.statutory
+        return best.limit if needs_sign else None
+
+    def without(self, limit: int | None) -> "Road":
+        """As if the map did not have this limit."""
+        mapped = tuple(replace(m, limit=None) if m.limit == limit else m for m in self.mapped)
+        return replace(self, mapped=mapped, best=best_road(mapped), doubted=limit)
 
 
 def mapped_roads(

@@ -28,6 +28,7 @@ class SignRule(_Section):
     zone: Literal["start", "end"] | None = None
     area: Area | None = None
     implies: Area | None = None
+    yields: bool = False
     expressway: bool | None = None
     warns: Danger | None = None
 
@@ -44,6 +45,9 @@ class Distances(_Section):
     town: Metres
     variable_sign: Metres
     blind: Metres
+    unread_plate: Metres
+    missing_sign: Metres
+    area_gap: Metres
     map_offset: Metres
     handover_agreed: Metres
     handover_disagreed: Metres
@@ -52,6 +56,7 @@ class Distances(_Section):
 class Trust(_Section):
     weather: dict[Weather, Share]
     ambient: dict[Ambient, Share]
+    clear_view: Share
     map_discount: Share
     statutory: Share
     unsigned_currency: Share

@@ -8,6 +8,7 @@ format: 1
 #   zone     start or end; a zone lasts across turns
 #   area     whose statutory limit holds from here; `implies` is the same where the sign
 #            only suggests it, and yields to the map
+#   yields   a limit in the map holds over the statutory one that follows this sign
 #   warns    a limit on the same post ends unsigned after this danger
 signs:
   limit: {stretch: start}
@@ -18,7 +19,7 @@ signs:
   town_start: {stretch: end, zone: end, area: urban}
   town_end: {stretch: end, zone: end, area: rural}
   motorway_start: {stretch: end, zone: end, area: motorway}
-  motorway_end: {stretch: end, implies: rural}
+  motorway_end: {stretch: end, implies: rural, yields: true}
   expressway_start: {expressway: true}
   expressway_end: {expressway: false}
   hazard: {warns: hazard}
@@ -41,9 +42,12 @@ distances:
   town: 15000
   variable_sign: 4000
   blind: 500             # driven without a camera, after which the signs seen before are dropped
+  unread_plate: 1000     # a limit under an unread plate stands this long against the map
+  missing_sign: 2000     # a limit in the map whose sign was not there is doubted this far
+  area_gap: 1000         # the map's last area holds this far on ways whose area it cannot tell
   map_offset: 60         # between a sign and the place where the map changes for it
   # Where the map's limit changes and no sign is seen, the map takes over after:
-  handover_agreed: 30    # if it agreed with the last sign
+  handover_agreed: 30    # if it agreed with the last sign, and has a limit tagged now
   handover_disagreed: 300
 
 # The lowest and highest limit on each type of road; 255 is unlimited. Other types allow any.
@@ -62,6 +66,7 @@ trust:
   # Added to the camera's ignorance, by the conditions in which the sign was passed.
   weather: {rain: 0.05, snow: 0.1, fog: 0.15}
   ambient: {diffuse: 0.03, backlight: 0.1, weak: 0.15}
+  clear_view: 0.1         # up to this discount, seeing no sign means that there is none
   map_discount: 0.02      # added to the map's ignorance: even the type of road can be wrong
   statutory: 0.6          # mass of a statutory limit that no sign or tag confirms
   # Road works and variable signs take all trust from the map's limit once a sign was seen.

@@ -113,6 +113,9 @@ class SignedState:
         self.expressway = False
         if self.area.area == "motorway" and self.area.since < corner:
             self.area = SignedArea()
+        elif self.area.area == "rural" and self.area.since < corner:
+            # A town sign right at the corner is easily missed, so the map may say otherwise.
+            self.area = replace(self.area, stated=False)
 
     def forget_limits(self, before: float) -> None:
         self.stretch = tuple(posting for posting in self.stretch if posting.start >= before)

@@ -8,6 +8,8 @@ from tsr_fusion.speed_limit.postings import Posting
 from tsr_fusion.speed_limit.relevance import Moment, PlateRelevance
 from tsr_fusion.speed_limit.signed import SignedState
 
+_ABREAST = 7.0  # m; of two plain limits further apart, the second holds
+
 
 @dataclass(frozen=True)
 class Statement:
@@ -68,8 +70,12 @@ def _strictest(signs: Sequence[tuple[Posting, float]]) -> tuple[Posting, Mass | 
     """
     signs = [entry for entry in signs if entry[0].variable] or signs
     plain = [posting for posting, _ in signs if not posting.conditions]
-    choices = [(posting, posting.mass, chance) for posting, chance in signs if posting.conditions]
+    # Beside a plain limit, a second one makes sense only under a condition.
+    readable = [entry for entry in signs if not (plain and entry[0].unread)]
+    choices = [(p, p.mass, chance) for p, chance in readable if p.conditions]
     if plain:
+        newest = max(posting.start for posting in plain)
+        plain = [posting for posting in plain if newest - posting.start <= _ABREAST]
         readings = [focal for p in plain if p.mass for focal in p.mass.focal.items()]
         mass = Mass((limits, share / len(plain)) for limits, share in readings)
         best = mass.most_plausible()

@@ -21,7 +21,8 @@ _EDGES = {
     "RoadWorkSign": (0.05, 0.4, 0.9),
     "YellowMarking": (0.15, 0.5, 1.2),
 }
-_MIN_SCORE = 0.4
+_MIN_SCORE = 0.5
+_HIGHEST_FOOT = 0.45  # share of the image height
 _MAX_FRAMES = 1024
 
 
@@ -33,14 +34,22 @@ class Clues(NamedTuple):
     yellow: float
 
 
-def clues_in(detections: tuple[Detection, ...], yellow: float) -> Clues:
-    sure = [detection for detection in detections if detection.score >= _MIN_SCORE]
+def clues_in(frame: DetectionArray, yellow: float) -> Clues:
+    sure = [detection for detection in frame.detections if detection.score >= _MIN_SCORE]
     signs = [(d, sign) for d in sure if d.kind == "sign" and (sign := lookup(d.label))]
     islands = [detection for detection, sign in signs if sign.category == "mandatory"]
     beacons = sum(
-        d.kind == "beacon" and not any(_stands_under(d, sign) for sign in islands) for d in sure
+        _is_beacon(d, frame.height) and not any(_stands_under(d, sign) for sign in islands)
+        for d in sure
     )
     return Clues(beacons, sum(sign.effect == "road_works" for _, sign in signs), yellow)
+
+
+def _is_beacon(detection: Detection, image_height: int) -> bool:
+    """A beacon is about four times as tall as wide and stands on the road; a shop's flag hangs."""
+    left, top, right, bottom = detection.box
+    upright = 2 * (right - left) <= bottom - top <= 7 * (right - left)
+    return detection.kind == "beacon" and upright and bottom >= _HIGHEST_FOOT * image_height
 
 
 def _stands_under(beacon: Detection, sign: Detection) -> bool:
@@ -95,5 +104,5 @@ class RoadWorksEstimator:
 
     def update(self, frame: DetectionArray, yellow: float = 0.0) -> float:
         """The probability of road works. `yellow` is as `yellow_markings` measures it."""
-        evidence = self._windows.add(frame.stamp, clues_in(frame.detections, yellow))
+        evidence = self._windows.add(frame.stamp, clues_in(frame, yellow))
         return self.network.infer(evidence)["RoadWorks"]

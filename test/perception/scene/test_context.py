@@ -62,9 +62,11 @@ def test_one_striped_board_is_no_road_works(stage):
     assert watch(stage, [(5, []), (4, [BEACON])])[-1].road_works < 0.5
 
 
-def test_the_board_under_a_keep_right_sign_is_no_beacon():
+def test_boards_under_keep_right_signs_and_flags_are_no_beacons():
+    flag = Detection("beacon", "unknown", 0.8, (900, 100, 915, 160))
     island = Detection("sign", "222", 0.9, (890, 360, 925, 395))
-    assert (clues_in((BEACON,), 0).beacons, clues_in((BEACON, island), 0).beacons) == (1, 0)
+    frames = [DetectionArray(0, 1280, 720, seen) for seen in [(BEACON,), (BEACON, island), (flag,)]]
+    assert [clues_in(frame, 0).beacons for frame in frames] == [1, 0, 0]
 
 
 def test_yellow_markings_are_told_from_white_ones_in_evening_light():

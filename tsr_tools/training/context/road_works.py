@@ -9,6 +9,7 @@ import numpy as np
 from tsr_common.images import read_image
 from tsr_common.logic import GroundAtom, Network
 from tsr_common.logic.learning import Example, learn_weights
+from tsr_common.records import DetectionArray
 from tsr_perception.detection.parameters import DetectorParameters
 from tsr_perception.detection.stage import DetectorStage
 from tsr_perception.scene.markings import yellow_markings
@@ -44,7 +45,8 @@ def look_at_real_frames(data: Path) -> list[RealFrame]:
     detector = DetectorStage(DetectorParameters())
     for picture in progress(load_road_works(data), "Road works frames"):
         image = read_image(picture.path)
-        frames.append(RealFrame(picture, clues_in(detector.detect(image), yellow_markings(image))))
+        found = DetectionArray(0, image.shape[1], image.shape[0], detector.detect(image))
+        frames.append(RealFrame(picture, clues_in(found, yellow_markings(image))))
     detector.close()
     return frames
 
