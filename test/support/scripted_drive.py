@@ -50,7 +50,7 @@ class Drive:
         self.next_id += 1
         masses = masses or {label: 0.97}
         entries = tuple(LabelMass(tuple(key.split()), mass) for key, mass in masses.items())
-        track = Track(self.next_id, "sign", label, masses[label], (0, 0, 0), masses=entries)
+        track = Track(self.next_id, "sign", label, masses[label], (0, 0, 2), masses=entries)
         x, y = rotate(ahead, aside, self.ego.heading)
         self.signs.append(
             (replace(track, **fields), self.ego.x + x, self.ego.y + y, lanes, relevant)
@@ -98,7 +98,7 @@ class Drive:
             if ahead < -8:
                 self.signs.remove(sign)
                 continue
-            track = replace(track, position=(ahead, aside, 2.0))
+            track = replace(track, position=(ahead, aside, track.position[2]))
             if lanes:
                 assignments.append(LaneAssignment(track, "overhead", lanes, 1, self.lane in lanes))
             elif relevant:

@@ -14,6 +14,7 @@ _JUST_BEHIND = 15.0  # m: a sign first confirmed this far behind still counts
 _SAME_SIGN = (8.0, 1.5, 0.4)  # m ahead, aside and in height
 _GLIMPSE_FRAMES, _GLIMPSE_RANGE = 3, 20.0
 _SAME_STICKER = (0.7, 6.0, 200.0)  # m in height, aside of the car and driven since
+_CAR = (1.4, 1.6)  # m to either side, and high
 _TURNED_AWAY = math.radians(45)
 _BESIDE_A_CORNER = 9.0  # m: after turning away, a sign further aside was never reached
 
@@ -81,7 +82,9 @@ class Approach:
                 continue
             self._passed[sighting.track.id] = sighting
             turned = abs(journey.heading - sighting.heading) > _TURNED_AWAY
-            if not (turned and abs(aside) > _BESIDE_A_CORNER):
+            # The car has not driven through a sign: that was on the vehicle ahead.
+            run_over = abs(aside) < _CAR[0] and 0 < sighting.track.position[2] < _CAR[1]
+            if not (turned and abs(aside) > _BESIDE_A_CORNER) and not run_over:
                 passed.append(sighting)
         self._pending = pending
         return sorted(passed, key=lambda sighting: sighting.ahead)

@@ -122,7 +122,9 @@ def _sources(limit: int, statement: Statement, signed: Mass, road: Road) -> tupl
     if camera:
         statutory = statement.mass is None
     elif by_map:
-        statutory = agreeing[0].candidate.implicit and not agreeing[0].condition
+        statutory = agreeing[0].candidate.implicit and (
+            limit == road.statutory or not road.statutory
+        )
     else:
         statutory = limit == road.statutory and not signed.focal and not _is_tagged(road)
     named: tuple[tuple[Source, bool], ...] = (

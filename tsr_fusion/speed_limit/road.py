@@ -25,6 +25,7 @@ class Road:
     statutory: int | None
     mapped: tuple[MappedRoad, ...]
     best: MappedRoad | None
+    expected: int | None  # by the map alone: as tagged, or else statutory
     doubted: int | None = None  # a limit of the map whose sign was not there
 
     @property
@@ -84,4 +85,8 @@ def describe_road(
     statutory = None
     if area != "unknown":
         statutory = vehicle.default_limit(area, divided, expressway) or UNLIMITED
-    return Road(area, vehicle.class_limit(area, expressway) or UNLIMITED, statutory, mapped, best)
+    expected = best.limit if best else None
+    if best and expected is None and best.candidate.area != "unknown":
+        expected = vehicle.default_limit(best.candidate.area, divided) or UNLIMITED
+    cap = vehicle.class_limit(area, expressway) or UNLIMITED
+    return Road(area, cap, statutory, mapped, best, expected and min(expected, cap))

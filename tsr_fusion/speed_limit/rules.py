@@ -65,6 +65,7 @@ class Trust(_Section):
 class Rules(_Section):
     format: Literal[1]
     signs: dict[Effect, SignRule]
+    lowest_mostly_rural: Kmh
     lowest_rural_only: Kmh
     lowest_divided_only: Kmh
     distances: Distances

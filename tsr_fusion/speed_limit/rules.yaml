@@ -14,8 +14,8 @@ signs:
   limit: {stretch: start}
   end_limit: {stretch: end_same}
   end_all: {stretch: end}
-  zone_start: {stretch: end, zone: start, implies: urban}
-  zone_end: {stretch: end, zone: end, implies: urban}
+  zone_start: {stretch: end, zone: start, area: urban}
+  zone_end: {stretch: end, zone: end, area: urban}
   town_start: {stretch: end, zone: end, area: urban}
   town_end: {stretch: end, zone: end, area: rural}
   motorway_start: {stretch: end, zone: end, area: motorway}
@@ -25,6 +25,8 @@ signs:
   hazard: {warns: hazard}
   road_works: {warns: road_works}
 
+# Where the map cannot tell the area, a limit this high speaks for a rural road.
+lowest_mostly_rural: 70
 # A limit this high shows that the town was left, even if its sign was missed.
 lowest_rural_only: 100
 # A limit this high stands only on roads that have no statutory limit for cars.
@@ -44,7 +46,7 @@ distances:
   blind: 500             # driven without a camera, after which the signs seen before are dropped
   unread_plate: 1000     # a limit under an unread plate stands this long against the map
   missing_sign: 2000     # a limit in the map whose sign was not there is doubted this far
-  area_gap: 1000         # the map's last area holds this far on ways whose area it cannot tell
+  area_gap: 1000         # the map's last town holds this far on ways whose area it cannot tell
   map_offset: 60         # between a sign and the place where the map changes for it
   # Where the map's limit changes and no sign is seen, the map takes over after:
   handover_agreed: 30    # if it agreed with the last sign, and has a limit tagged now

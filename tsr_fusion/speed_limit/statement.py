@@ -47,6 +47,8 @@ class StatementReader:
         valid: list[tuple[Posting, float]] = []
         set_aside = None
         for posting in reversed(state.stretch):
+            if posting.unread and _has_read_twin(posting, state):
+                continue
             if valid and valid[0][0].start - posting.start > state.rules.distances.same_post:
                 break
             over = odometer > state.end_of(posting)[0]
@@ -60,6 +62,16 @@ class StatementReader:
             elif posting.mass and not posting.for_ramp:
                 set_aside = set_aside or posting
         return valid, set_aside
+
+
+def _has_read_twin(posting: Posting, state: SignedState) -> bool:
+    """The same sign across the road, whose plate was read."""
+    return any(
+        other.sign is posting.sign
+        and not other.unread
+        and abs(other.start - posting.start) <= _ABREAST
+        for other in state.stretch
+    )
 
 
 def _strictest(signs: Sequence[tuple[Posting, float]]) -> tuple[Posting, Mass | None, float]:

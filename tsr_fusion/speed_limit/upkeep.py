@@ -7,6 +7,7 @@ from tsr_common.records import Area, MapMatch
 from tsr_fusion.speed_limit.decision import Decision
 from tsr_fusion.speed_limit.handover import Handover
 from tsr_fusion.speed_limit.journey import Journey
+from tsr_fusion.speed_limit.postings import Posting
 from tsr_fusion.speed_limit.road import Road
 from tsr_fusion.speed_limit.signed import SignedArea, SignedState
 from tsr_fusion.speed_limit.statement import Statement
@@ -21,6 +22,7 @@ class Upkeep:
         self._limit = Handover(self._distances.map_offset)
         self._area = Handover(self._distances.map_offset)
         self._turns: int | None = None
+        self._tagged: tuple[int | None, float] = None, -math.inf
         self._seen_at = 0.0
         self._map_area: tuple[Area, float] = "unknown", -math.inf
         self._note = "", -math.inf
@@ -34,14 +36,17 @@ class Upkeep:
         return text if self._journey.odometer - place <= _NOTE_DISTANCE else ""
 
     def with_areas(self, match: MapMatch | None) -> MapMatch | None:
-        """Carry the map's last area over the short ways of which it cannot tell."""
-        odometer, (area, place) = self._journey.odometer, self._map_area
+        """Carry the map's last area over the ways of which it cannot tell."""
         if match is None or not match.candidates:
             return match
-        best = match.candidates[0]
+        odometer, best = self._journey.odometer, match.candidates[0]
         if best.area != "unknown":
             self._map_area = best.area, odometer
-        elif area != "motorway" and odometer - place <= self._distances.area_gap:
+            return match
+        if (best.kmh or 0) >= self._signed.rules.lowest_mostly_rural:
+            self._map_area = "rural", odometer
+        area, place = self._map_area
+        if area == "rural" or (area == "urban" and odometer - place <= self._distances.area_gap):
             return replace(match, candidates=(replace(best, area=area), *match.candidates[1:]))
         return match
 
@@ -78,32 +83,39 @@ class Upkeep:
         if best is None:
             return False
         area = best.candidate.area if best.candidate.area != "unknown" else None
-        # The area of an untagged road is a guess, too weak to end a town that was signed.
-        firm_area = None if area == "rural" and best.limit is None else area
-        self._area.watch(odometer, signed.area.since, signed.area.area, firm_area)
-        if statement.posting:
-            said = statement.posting.sign.kmh if statement.mass else road.statutory
-            untagged = area if statement.mass else firm_area
-            mapped = min(best.limit, road.cap) if best.limit else untagged
-            self._limit.watch(odometer, statement.posting.start, min(said or 0, road.cap), mapped)
+        self._area.watch(odometer, signed.area.since, signed.area.area, area)
+        if best.limit != self._tagged[0]:
+            self._tagged = best.limit, odometer
+        if posting := statement.posting:
+            said = posting.sign.kmh if statement.mass else road.statutory
+            self._limit.watch(odometer, posting.start, min(said or 0, road.cap), road.expected)
         if wait:
             return False
-        area_is_over = signed.area.area != "unknown" and self._is_due(self._area)
+        tagged = best.limit is not None
+        area_is_over = signed.area.area != "unknown" and self._is_due(self._area, tagged)
         if area_is_over:
             signed.area = SignedArea()
-        posting = statement.posting
-        if posting is None or decision.map_doubt:
-            return area_is_over
-        if self._is_due(self._limit, tagged=best.limit is not None):
-            self._forget(odometer, "the map's limit has changed since the last sign")
-            return True
-        far = odometer - posting.start > self._distances.unread_plate
-        if posting.unread and far and best.limit and "map" not in decision.sources:
+        if posting and self._gives_way(posting, road, decision):
             signed.withdraw(posting.track)
-            return True
-        return area_is_over
+        elif posting and not decision.map_doubt and self._is_due(self._limit, tagged):
+            self._forget(odometer, "the map's limit has changed since the last sign")
+        else:
+            return area_is_over
+        return True
 
-    def _is_due(self, handover: Handover, tagged: bool = True) -> bool:
+    def _gives_way(self, posting: Posting, road: Road, decision: Decision) -> bool:
+        """Whether the camera has probably missed part of what stood on this post."""
+        distances, (limit, since) = self._distances, self._tagged
+        if posting.mass is None:
+            # A town sign often has a limit below it, and the map has one begin right here.
+            lower = (road.signed_limit or math.inf) < (road.statutory or 0)
+            sets_area = self._signed.rules.signs[posting.sign.effect].area is not None
+            return sets_area and lower and abs(since - posting.start) <= distances.map_offset
+        far = self._journey.odometer - posting.start > distances.unread_plate
+        disputed = limit is not None and "map" not in decision.sources and not decision.map_doubt
+        return posting.unread and far and disputed
+
+    def _is_due(self, handover: Handover, tagged: bool) -> bool:
         distances, prompt = self._distances, handover.agreed and tagged
         grace = distances.handover_agreed if prompt else distances.handover_disagreed
         return handover.distance_since_change(self._journey.odometer) >= grace

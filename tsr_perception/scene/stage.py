@@ -4,6 +4,8 @@ import math
 from collections import deque
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from tsr_common.catalogue import lookup
 from tsr_common.records import (
     NANOSECONDS,
@@ -24,6 +26,8 @@ from tsr_perception.scene.road_works import RoadWorksEstimator
 from tsr_perception.scene.weather import WeatherClassifier, WeatherFilter, is_blank, thumbnail
 
 _OUTPUT_PERIOD = 0.5  # s between outputs while nothing changes
+_WEATHER_PERIOD = 0.9  # s between runs of the network
+_BLACK = 20
 _TIMEOUT = 4.0  # s after which what an input said is dropped
 _DISPLAY_SIGHTINGS, _DISPLAY_WINDOW = 3, 1.5  # a display is seen this often within these seconds
 
@@ -54,6 +58,7 @@ class ContextStage(Stage):
         self._works.reset()
         self._weather, self._ambient = WeatherFilter(), AmbientFilter()
         self._look = _Look()
+        self._classified_at, self._probabilities = -math.inf, np.zeros(0)
         self._road_works, self._detected_at = 0.0, -math.inf
         self._displays: deque[float] = deque(maxlen=_DISPLAY_SIGHTINGS)
         self._display_at = -math.inf
@@ -106,11 +111,13 @@ class ContextStage(Stage):
 
     def _look_at(self, frame: Frame) -> _Look:
         small, stamp = thumbnail(frame.image), frame.stamp
-        probabilities = self._classifier.probabilities(small)
-        ambient = ambient_from_picture(small, probabilities)
         if is_blank(small):
-            return _Look(stamp, ambient="weak" if small.mean() < 20 else "unknown")
-        weather = self._weather.update(probabilities, stamp, self.parameters.weather_smoothing)
+            return _Look(stamp, ambient="weak" if small.mean() < _BLACK else "unknown")
+        if abs(stamp - self._classified_at) >= _WEATHER_PERIOD:
+            self._classified_at, self._probabilities = stamp, self._classifier.probabilities(small)
+        ambient = ambient_from_picture(small, self._probabilities)
+        smoothing = self.parameters.weather_smoothing
+        weather = self._weather.update(self._probabilities, stamp, smoothing)
         # Under street lamps every marking is yellow.
         yellow = 0.0 if ambient == "weak" else yellow_markings(frame.image)
         return _Look(stamp, *weather, self._ambient.update(ambient, stamp), yellow)

@@ -76,6 +76,17 @@ def test_a_plate_that_is_read_only_beside_the_car():
     assert drive.go(2).kmh == 120
 
 
+def test_a_read_plate_speaks_for_its_unread_twin_across_the_road():
+    drive = Drive(motorway()).sign("274-80", aside=12, plates=(Plate("unknown", "unreadable"),))
+    assert drive.past("274-80", plates=(NIGHTS,)).state == "unlimited"
+
+
+def test_a_limit_under_an_unread_plate_yields_to_the_map_in_the_end():
+    drive = Drive(motorway(120))
+    drive.past("274-80", plates=(Plate("unknown", "unreadable"),))
+    assert (drive.go(900).kmh, drive.go(200).kmh) == (80, 120)
+
+
 def test_an_unread_plate_lowers_the_belief():
     unread = Drive().past("274-60", plates=(Plate("unknown", "unreadable"),))
     assert unread.belief < Drive().past("274-60").belief - 0.1

@@ -110,6 +110,51 @@ def test_a_map_that_changes_near_the_sign_or_flickers_does_not_take_over():
     assert drive.go(1000).kmh == 60
 
 
+@pytest.mark.parametrize(
+    ("posts", "context", "parameters", "kmh"),
+    [
+        (3, {}, {}, 100),
+        (1, {}, {}, 70),
+        (3, DARK, {}, 70),
+        (3, {}, {"heed_missing_signs": False}, 70),
+    ],
+)
+def test_only_a_proven_camera_doubts_a_limit_without_a_sign(posts, context, parameters, kmh):
+    drive = Drive(road(100), **parameters)
+    drive.context = context
+    for _ in range(posts):
+        drive.past("311")
+        drive.go(200)
+    drive.road = road(70)
+    limit = drive.go(500)
+    assert (limit.kmh, "no such sign was seen" in limit.reason) == (kmh, kmh == 100)
+    assert drive.go(1700).kmh == 70
+
+
+def test_a_limit_that_the_map_begins_at_a_town_sign_holds():
+    drive = Drive(road(50, area="urban"))
+    drive.go(200)
+    drive.past("311")
+    assert drive.go(10).kmh == 100
+    drive.road = road(70)
+    assert drive.go(10).kmh == 70
+
+
+def test_a_tag_that_repeats_the_default_is_no_change_in_the_map():
+    drive = Drive(road(None))
+    drive.past("274-70")
+    drive.go(200)
+    drive.road = road(100)
+    assert drive.go(1000).kmh == 70
+
+
+def test_the_area_carries_over_ways_that_do_not_tell_it():
+    drive = Drive(road(None))
+    drive.go(20)
+    drive.road = road(None, area="unknown")
+    assert drive.go(1500).kmh == 100
+
+
 def test_the_map_does_not_start_a_limit_before_its_sign():
     drive = Drive(road(100)).sign("274-70", ahead=52)
     drive.go(10)
