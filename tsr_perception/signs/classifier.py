@@ -16,8 +16,8 @@ SHIPPED_MODEL = MODELS / "signs.onnx"
 
 _BATCH = 64
 _CROP_MARGINS = (0.0, -0.06, -0.12)  # nobody says how loose a crop is, so several are tried
-_ZONE_AROUND_DISC = (-0.26, -0.12, 0.26, 0.4)  # from the disc's box to its board's, in disc sizes
-_SURE_OF_ZONE = 0.9
+_ZONE_AROUND_DISC = (-0.28, -0.15, 0.28, 0.44)  # from the disc's box to its board's, in disc sizes
+_SURE_OF_ZONE = 0.8
 
 
 class SignClassifier:
