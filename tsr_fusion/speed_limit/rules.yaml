@@ -1,4 +1,4 @@
-# German traffic rules (StVO §§ 3, 39-42) and the trust in each source.
+# German traffic rules (StVO sections 3 and 39-42) and the trust in each source.
 # Distances are metres, limits km/h. The limits of vehicle classes are in tsr_common/vehicle.py.
 format: 1
 

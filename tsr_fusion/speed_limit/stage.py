@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from tsr_common.catalogue import all_signs
 from tsr_common.errors import InputError
 from tsr_common.motion import EgoMotion
 from tsr_common.records import (
@@ -37,6 +38,7 @@ class SpeedLimitStage(Stage):
         super().__init__(parameters)
         self._rules = load_rules(parameters.traffic_rules)
         self._relevance = PlateRelevance(parameters)
+        all_signs()  # reads the catalogue now, not during the first frame with a sign
         self.reset()
 
     def reset(self) -> None:

@@ -57,7 +57,8 @@ def evaluate_drives(data: Path, parameters: ContextParameters) -> dict[str, Any]
     for folder in progress(drive_folders(data), "Drives"):
         stage.reset()
         detector.reset()
-        states, seconds = [], 0.0
+        states: list[Context] = []
+        seconds = 0.0
         with PackedDrive(folder) as drive:
             for frame in (record for topic, record in drive if topic == "image"):
                 messages = [("image", frame), *detector.handle("image", frame)]
@@ -80,7 +81,7 @@ def evaluate_drives(data: Path, parameters: ContextParameters) -> dict[str, Any]
 def evaluate_road_works(data: Path, parameters: ContextParameters) -> dict[str, Any]:
     real = road_works.look_at_real_frames(data)
     simulated = road_works.simulated_examples(_TRAINING_SEED)
-    answers = {}
+    answers: dict[road_works.RealFrame, tuple[bool, bool]] = {}
     for site in progress(sorted({frame.picture.site for frame in real}), "Sites"):
         others = [frame for frame in real if frame.picture.site != site]
         network = road_works.learn_road_works(simulated, others)

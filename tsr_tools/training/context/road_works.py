@@ -22,6 +22,7 @@ _REAL_FRAME_REPEATS = 20  # a still stands for two seconds of driving
 _FRAME_RATE = 10
 _FRAMES_PER_LOOK = 5
 _PASS_FRAMES = 600
+_CLUTTER_FRAMES = 40
 _PRIOR_SIGMA = 0.3  # small, because neighbouring frames are far from independent
 
 
@@ -58,11 +59,13 @@ def simulated_pass(rng: np.random.Generator) -> Iterator[Example]:
     start = road * rng.uniform(0.15, 0.4) if rng.random() < 0.5 else 2 * road
     end = start + road * rng.uniform(0.2, 0.5)
     kind = rng.choice(["beacons", "both", "markings"], p=[0.5, 0.4, 0.1])
-    row = np.arange(start, end, rng.uniform(6, 24)) if kind != "markings" else []
+    row = np.arange(start, end, rng.uniform(6, 24)) if kind != "markings" else np.zeros(0)
     boards = rng.uniform(0, road, rng.poisson(1.5))
     beacons = np.concatenate([row, boards, boards[rng.random(len(boards)) < 0.2] + 4])
     signs = np.array([start - rng.uniform(0, 8) * speed] * rng.integers(3))
     paint, false_rate = rng.uniform(0.2, 1.8), rng.exponential(0.03)
+    # In town, bollards and kerbs mislead for seconds on end, and both at once.
+    clutter = rng.random(_PASS_FRAMES // _CLUTTER_FRAMES) < rng.choice([0.0, 0.3])
 
     def seen(places: np.ndarray, at: float, chance: float) -> int:
         return int(rng.binomial(((places > at + 4) & (places < at + sight)).sum(), chance))
@@ -70,11 +73,12 @@ def simulated_pass(rng: np.random.Generator) -> Iterator[Example]:
     windows, yellow = EvidenceWindows(), 0.0
     for frame in range(_PASS_FRAMES):
         at = frame * speed / _FRAME_RATE
+        cluttered = clutter[frame // _CLUTTER_FRAMES]
         if frame % _FRAMES_PER_LOOK == 0:
             painted = kind != "beacons" and start < at + 10 < end and rng.random() < 0.75
-            stray = rng.exponential(0.3) if rng.random() < 0.04 else 0.0
+            stray = rng.exponential(0.3) if rng.random() < (0.6 if cluttered else 0.03) else 0.0
             yellow = paint * rng.uniform(0.5, 1.3) if painted else stray
-        count = seen(beacons, at, recall) + int(rng.poisson(false_rate))
+        count = seen(beacons, at, recall) + int(rng.poisson(0.6 if cluttered else false_rate))
         clues = Clues(count, seen(signs, at, 0.9), yellow)
         # The works count from where they fill the view, since the camera cannot tell it closer.
         inside = start - sight / 2 <= at <= end
