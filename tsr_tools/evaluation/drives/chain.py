@@ -48,7 +48,11 @@ def run_drive(
     """`camera` gives each frame's `detections` or, for the real detector, its `image`."""
     configuration = Configuration.load(config, overrides={"map": str(drive.map)})
     parameters: Any = configuration.parameters("speed_limit")
-    fusions = {name: SpeedLimitStage(parameters) for name in VARIANTS}
+    blind = parameters.model_copy(update={"use_context": False})
+    fusions = {
+        name: SpeedLimitStage(parameters if "context" in topics else blind)
+        for name, topics in VARIANTS.items()
+    }
     weather = _weather_by_minute(drive)
     trace, start = Trace(), drive.circumstances.start.timestamp()
     for topic, record in _through_stages(drive, camera, configuration):
