@@ -9,17 +9,18 @@ from tsr_common.records import UNKNOWN, Box, Plate, Track
 from tsr_perception.tracking.existence import Existence
 from tsr_perception.tracking.filter import LEFT, LOG_HEIGHT, ApproachFilter, Step
 from tsr_perception.tracking.labels import LabelFusion, Masses, as_records, masses_of
+from tsr_perception.tracking.looming import Looming
 from tsr_perception.tracking.parameters import TrackerParameters
 from tsr_perception.tracking.placement import Placement, mount_sigmas
 from tsr_perception.tracking.riding import RideEvidence
 from tsr_perception.tracking.sightings import Sighting, View
-from tsr_perception.tracking.sizes import SizePrior, size_prior
+from tsr_perception.tracking.sizes import size_prior
 
 _TENTATIVE_TIMEOUT = 0.45  # s
 _MOVING_TIMEOUT = 0.5  # s
 _UNMEASURED_COAST = 20.0  # s out of view, when no sensor tells whether the car has stopped
 _DETOUR = 30.0  # m driven beyond a track's distance without passing it: the car turned away
-_WORTHLESS_SCORE = {"sign": 0.5, "light": 0.2}
+_WORTHLESS_SCORE = {"sign": 0.5, "light": 0.4}
 _LABEL_HYSTERESIS = 0.15
 _RETRACTION = (
     0.3  # s for which a rejected sign is sent as unknown, so that the fusion lets go of it
@@ -39,11 +40,12 @@ class Element:
         self.hits = 0
         self.age = 0.0
         self.unseen_for = 0.0
-        self.moving = self._implausible = False
+        self.moving = False
         prior = size_prior(self.kind, first.detection.label)
         self.filter = ApproachFilter(first, prior, step, mount_sigmas(camera))
         self.placement = Placement.estimate(self.filter, prior, camera, moving=False)
         self.ride = RideEvidence()
+        self._looming = Looming(self.filter)
         self._sighting: Masses = {}
         self._misses = 0
         self._seen_for = self._hidden_for = self._driven = self._largest = 0.0
@@ -83,11 +85,12 @@ class Element:
             self._symbols[detection.symbol] = votes + sighting.pixels**2
         other_outline = _differ_in_shape(self.labels.label, detection.label)
         prior = size_prior(self.kind, detection.label if other_outline else self.labels.label)
+        driven = self._driven if step.measured else _SLOW * gap
+        approach = driven * prior.scale * math.exp(sighting.values[LOG_HEIGHT])
         if self.kind == "sign":
-            driven = self._driven if step.measured else _SLOW * gap
-            approach = driven * prior.scale * math.exp(sighting.values[LOG_HEIGHT])
             self.ride.add(detection.box, vehicles, gap, approach)
-        self._judge_motion(prior, step)
+        self._looming.judge(prior, step, sighting.pixels, approach)
+        self.moving = self.ride.rides or self._looming.keeps_pace
         self.placement = Placement.estimate(self.filter, prior, camera, self.moving)
         self.last, self.hits = sighting, self.hits + 1
         self._largest = max(self._largest, 0.0 if sighting.cut else sighting.pixels)
@@ -115,7 +118,7 @@ class Element:
             self.hits >= 3
             and self._existence.seconds >= parameters.confirm_after
             and self._largest >= parameters.min_sign_size
-            and not self._implausible
+            and self._is_plausible()
             and not self.placement.is_on_the_ground(camera)
             and self._verdict(parameters)[1] >= parameters.min_confidence
         )
@@ -125,10 +128,12 @@ class Element:
             return False
         if self.id is None:
             return self.unseen_for > _TENTATIVE_TIMEOUT and self._misses > 1
-        if self.moving:
-            return self.unseen_for > _MOVING_TIMEOUT
+        if self.moving or (self._looming.doubtful and self.kind == "sign"):
+            return self.unseen_for > _MOVING_TIMEOUT + _RETRACTION
         if self.kind == "light":
             patience = parameters.expire_light_after
+            if self.unseen_for > patience and self.placement.pace < _CRAWL:
+                return True  # unlike a sign, a light out of view says nothing worth waiting for
         else:  # a glimpse earns less trust than a long look
             patience = min(parameters.expire_after, 1.0 + 5 * self._existence.seconds)
         return (
@@ -165,11 +170,19 @@ class Element:
             plates=plates,
         )
 
+    def _is_plausible(self) -> bool:
+        """As a fixed sign, or else as a sticker on a vehicle."""
+        if self.moving:
+            return self.ride.suspected or abs(self.filter.state[LEFT]) < _AHEAD
+        return not (self.ride.suspected or self._looming.doubtful)
+
     def _light_state(self) -> tuple[str, float]:
         """As last seen: a mean over time would show green after the change to red."""
         return self.last.detection.label, min(self.last.detection.score, 1.0)
 
     def _verdict(self, parameters: TrackerParameters) -> tuple[str, float]:
+        if self._looming.doubtful and not self.moving and self.unseen_for > _MOVING_TIMEOUT:
+            return UNKNOWN, 0.0  # gone without ever coming nearer: it must not be passed
         label, mass = self.labels.label, self.labels.belief
         needed = parameters.min_confidence - (_LABEL_HYSTERESIS if label == self._label else 0.0)
         if label != UNKNOWN and mass >= needed:
@@ -177,22 +190,6 @@ class Element:
             return label, mass
         self._label = UNKNOWN
         return UNKNOWN, self.labels.narrowest_set(parameters.min_confidence - _LABEL_HYSTERESIS)[1]
-
-    def _looms_too_slowly(self, prior: SizePrior, step: Step, sigmas: float) -> bool:
-        """True if, standing still, it would have to be far larger than any such sign."""
-        shift, precision = self.filter.scale_likelihood()
-        if precision <= 0 or not (self.moving or step.speed > _SLOW):
-            return False
-        largest_plausible_scale = shift / precision + sigmas / math.sqrt(precision)
-        return largest_plausible_scale < 1 / (2.5 * max(prior.heights))
-
-    def _judge_motion(self, prior: SizePrior, step: Step) -> None:
-        """What hardly looms is on a vehicle, or else something huge and distant, like a gable."""
-        on_the_road = self.ride.suspected or abs(self.filter.state[LEFT]) < _AHEAD
-        keeps_pace = self._seen_for >= 0.5 and self._looms_too_slowly(prior, step, sigmas=4.0)
-        self.moving = self.ride.rides or keeps_pace
-        in_doubt = self.ride.suspected or self._looms_too_slowly(prior, step, sigmas=1.0)
-        self._implausible = in_doubt and not (self.moving and on_the_road)
 
 
 def _differ_in_shape(first_label: str, second_label: str) -> bool:

@@ -110,6 +110,11 @@ class ApproachFilter:
         """The next box may frame another outline, so its change of size is no looming."""
         self.covariance[LOG_HEIGHT, LOG_HEIGHT] += _OTHER_OUTLINE**2
 
+    def doubt_scale(self) -> None:
+        """Let what comes next outweigh what was learnt of the scale so far."""
+        room = self._prior.scale_variance - self.covariance[SCALE, SCALE]
+        self.covariance[SCALE, SCALE] += 0.3 * max(room, 0.0)
+
     def scale_likelihood(self) -> tuple[float, float]:
         """What the motion alone says of the scale, as (precision · mean, precision)."""
         mean, variance = float(self.state[SCALE]), float(self.covariance[SCALE, SCALE])

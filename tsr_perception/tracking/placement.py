@@ -18,7 +18,8 @@ from tsr_perception.tracking.sizes import SizePrior
 
 _USUAL_CAMERA_HEIGHT, _LOWEST_SIGN = 1.3, 0.6  # m above the road
 _LONG_WATCH = 4.0  # s
-_MAX_SIZE_FACTOR = 3.0  # by which an estimate may leave the standard sizes
+# By which an estimate may leave the standard sizes. An assumed focal length needs more room.
+_SIZE_FACTOR, _UNCALIBRATED_SIZE_FACTOR = 1.7, 3.0
 
 
 def mount_sigmas(camera: Camera) -> tuple[float, float]:
@@ -45,8 +46,8 @@ class Placement:
         shift, precision = (0.0, 0.0) if moving else approach.scale_likelihood()
         # An assumed focal length scales every size, so the standard ones would mislead.
         scale, variance = prior.posterior(shift, precision, snap=camera.calibrated)
-        lowest = 1 / (_MAX_SIZE_FACTOR * max(prior.heights))
-        scale = min(max(scale, lowest), _MAX_SIZE_FACTOR / min(prior.heights))
+        factor = _SIZE_FACTOR if camera.calibrated else _UNCALIBRATED_SIZE_FACTOR
+        scale = min(max(scale, 1 / (factor * max(prior.heights))), factor / min(prior.heights))
         state = approach.state.tolist() if moving else approach.given_scale(scale)
         left, up, log_height = state[:3]
         ahead = math.exp(-log_height) / scale

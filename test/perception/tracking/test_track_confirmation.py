@@ -1,10 +1,11 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from support.tracking import BOX, SIGN, ids, run, sign, standing
 from tsr_common.records import Detection, LabelMass
-from tsr_tools.evaluation.tracking.approach import Approach, Thing
+from tsr_tools.evaluation.tracking.approach import Approach, Errors, Thing
 
 
 @pytest.mark.parametrize("rate", [5, 10, 30, 60])
@@ -59,7 +60,7 @@ def lorry(speed, along=16.0, left=0.0):
     ids=["followed", "followed by GPS", "plain video", "overtaken"],
 )
 def test_a_sticker_is_moving_and_never_passed(things, motion):
-    results = run(Approach(things, motion=motion, seconds=6.0))
+    results = run(Approach(things, motion=motion, seconds=7.0))
     tracks = [track for _, answer in results for track in answer.tracks]
     assert tracks[-1].moving
     assert min(track.position[0] for track in tracks) > 0
@@ -90,3 +91,27 @@ def test_weak_sightings_take_longer_to_confirm():
 
 def test_a_gable_that_looks_like_a_sign_is_not_confirmed():
     assert not ids(run(Approach([Thing("250", 45.0, 20.0, 6.0, width=6.0)], speed=13, rate=10)))
+
+
+@pytest.mark.parametrize("motion", ["odom", "fix"])
+@pytest.mark.parametrize("speed", [14, 22, 33])
+def test_a_flickering_sticker_without_a_vehicle_box_is_never_passed(speed, motion):
+    sticker = Thing("274-80", 12.5, 0.8, 1.2, 0.2, speed=speed)
+    for seed in range(3):
+        plan = Approach(
+            [sticker], speed, 11, 10, motion=motion, errors=Errors(misses=0.5), seed=seed
+        )
+        results = run(plan, lambda seconds, found: found if seconds < 8 else ())
+        assert all(track.position[0] > 0 for _, answer in results for track in answer.tracks)
+
+
+def test_a_sign_whose_distant_box_does_not_grow_is_neither_moving_nor_lost():
+    def at_least_16_px(_, found):
+        for each in found:
+            missing = max(16 - (each.box[3] - each.box[1]), 0)
+            yield replace(each, box=tuple(each.box + missing / 2 * np.array([-1, -1, 1, 1])))
+
+    results = run(Approach([Thing("274-80", 95, 0, 5.9, 1.0)], 22, 4.0), at_least_16_px)
+    assert not any(track.moving for _, answer in results for track in answer.tracks)
+    moment, answer = results[-1]
+    assert answer.tracks[0].position == pytest.approx(moment.positions[0], abs=1.5)

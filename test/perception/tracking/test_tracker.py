@@ -107,6 +107,13 @@ def test_the_image_size_may_change():
     assert results[-1][1].tracks[0].position == pytest.approx(first.positions[0], abs=0.4)
 
 
+def test_boxes_4_px_too_large_do_not_make_the_range_run_away():
+    light = Thing("red", 100.0, 0.0, 5.6, 0.38, "light", aspect=2.8)
+    errors = replace(NO_ERRORS, box_margin=4.0)
+    moment, answer = run(Approach([light], 14, 13, acceleration=-1.25, errors=errors))[-1]
+    assert answer.tracks[0].position == pytest.approx(moment.positions[0], rel=0.3, abs=0.1)
+
+
 def test_nonsense_boxes_are_ignored():
     nan, inf = math.nan, math.inf
     boxes = [(nan, 0, 9, 9), (0, 0, inf, 9), (50, 50, 50, 50), (90, 90, 60, 60), (-90, -90, -9, -9)]

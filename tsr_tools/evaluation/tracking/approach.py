@@ -48,11 +48,12 @@ class Thing:
 
 @dataclass(frozen=True)
 class Errors:
-    """Standard deviations, but for `misses`."""
+    """Standard deviations, but for `box_margin` and `misses`."""
 
     box_pixels: float = 0.5  # of each edge
     box_share: float = 0.02  # of each edge, against the box's side
     box_bias: float = 0.03  # of the size, the same for a whole drive
+    box_margin: float = 0.0  # px added to every box's sides
     misses: float = 0.1
     bounce: float = math.radians(0.3)
     mount: float = math.radians(0.5)  # on each axis
@@ -62,7 +63,7 @@ class Errors:
     lane_curvature: float = 0.0001  # 1/m
 
 
-NO_ERRORS = Errors(*[0.0] * 10)
+NO_ERRORS = Errors(*[0.0] * 11)
 
 
 @dataclass(frozen=True)
@@ -227,6 +228,7 @@ class _Run:
         inside = 0 < centre[0] < camera.width and 0 < centre[1] < camera.height
         if not (inside and sides.max() >= _MIN_BOX):
             return None
+        sides += errors.box_margin
         noise = np.tile(np.hypot(errors.box_pixels, errors.box_share * sides), 2)
         box = self._random.normal([*centre - sides / 2, *centre + sides / 2], noise)
         x1, y1, x2, y2 = np.clip(box, 0, (camera.width, camera.height) * 2).tolist()
