@@ -43,8 +43,8 @@ def drives_report(folders: Sequence[Path], out: Path) -> list[dict[str, Any]]:
                 sheet = real_drives.contact_sheet(folder, signs, verdicts)
                 (out / f"{folder.name}.jpg").write_bytes(cv2.imencode(".jpg", sheet)[1].tobytes())
     print_table(
-        "Real drives: required signs, and all confirmed sign tracks",
-        ("drive", "motion", "found", "missed", *_VERDICTS),
+        "Real drives: required signs, and all confirmed tracks (extra: matches no listed sign)",
+        ("drive", "motion", "found", "missed", "right", "unsure", "wrong", "extra"),
         (
             [
                 row["drive"].removeprefix("kitti_"),
