@@ -12,7 +12,7 @@ from tsr_perception.onnx_model import CPU, MODELS, load_model
 
 PURPOSE = "detector"
 SHIPPED_MODEL = MODELS / "detector.onnx"
-MIN_STRENGTH = 0.35
+MIN_STRENGTH = 0.25
 MAX_CELLS = 600  # with MAX_CANDIDATES, bounds the time that any picture can take
 MAX_CANDIDATES = 100
 MIN_SIDE = 3.0

@@ -15,8 +15,8 @@ from tsr_perception.detection.recogniser import Candidate, Recogniser
 from tsr_perception.lights.classifier import LightClassifier
 from tsr_perception.signs.classifier import SignClassifier
 
-# Weights of the two networks' log odds and an offset, for a kind that has no fitted ones.
-UNFITTED = (1.0, 0.5, 0.0)
+# Weights of the two networks' log odds and an offset, for a group that has no fitted ones.
+UNFITTED = (2.0, 0.3, -1.0)
 _SIGN_KINDS = ("sign", "plate", "board")
 _NO_OPINION = Classification(UNKNOWN, 0.5, background=0.5)
 _SURE = 0.8
@@ -53,7 +53,7 @@ class LearnedRecogniser(Recogniser):
 
     def _detection(self, candidate: Candidate, answer: Classification) -> Detection:
         """Its score is P(a real object) times P(this label, given a real object)."""
-        weights = self._weights.get(candidate.kind, UNFITTED)
+        weights = self._weights.get(score_group(candidate, answer), UNFITTED)
         odds = sum(w * e for w, e in zip(weights, evidence(candidate, answer), strict=True))
         real = 1 / (1 + math.exp(-odds))
         sign = lookup(answer.label)
@@ -71,6 +71,13 @@ class LearnedRecogniser(Recogniser):
         )
         faces_away = candidate.kind == "light" and answer.label == UNKNOWN
         return replace(detection, score=0.0) if faces_away else detection
+
+
+def score_group(candidate: Candidate, answer: Classification) -> str:
+    """Candidates whose evidence weighs alike. To name a sign says more than to call it one."""
+    if candidate.kind in ("sign", "plate") and answer.label != UNKNOWN:
+        return "named"
+    return candidate.kind
 
 
 def evidence(candidate: Candidate, answer: Classification) -> tuple[float, float, float]:

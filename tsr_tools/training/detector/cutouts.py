@@ -17,10 +17,11 @@ from tsr_tools.training.lights import render as light_render
 from tsr_tools.training.signs.render import random_cutout, renderer
 
 DRAWN = {"sign": 3000, "light": 3000, "plate": 600, "board": 500, "beacon": 200, "back": 1000}
-PHOTOS_PER_CLASS = 500
+PHOTOS_PER_CLASS = 900
 _SCENES_FOR_ALL = 50_000  # a shorter run draws fewer
 _SMALLEST_LEVEL, _SMALLEST_PHOTO = 12, 24
 _ZONE_SHARE, _BOLLARD_SHARE = 0.06, 0.12
+_NIGHT_SHARE = 0.04  # few, since a lone glow does not show the size of its housing
 _OUTLINES = {
     "triangle": [(0.43, 0), (0.57, 0), (1, 0.87), (1, 1), (0, 1), (0, 0.87)],
     "inverted_triangle": [(0.43, 1), (0.57, 1), (1, 0.13), (1, 0), (0, 0), (0, 0.13)],
@@ -64,10 +65,11 @@ def make_cutouts(data: Path, rng: np.random.Generator, scenes: int) -> dict[str,
 
 def _drawn(group: str, data: Path, rng: np.random.Generator) -> Cutout:
     if group == "light":
-        picture = light_render.random_cutout(rng, data)
+        night = bool(rng.random() < _NIGHT_SHARE)
+        picture = light_render.random_signal(rng, light_render.real_housings(data), night).image
         x1, y1, x2, y2 = light_render.housing_box(picture)
-        rim = 0.11 * (x2 - x1)  # the boxes of real lights are this loose
-        return Cutout.of(group, picture, (x1 - rim, y1 - rim, x2 + rim, y2 + rim))
+        rim = 0.16 * (x2 - x1)  # the boxes of real lights are this loose
+        return Cutout.of(group, picture, (x1 - rim, y1 - 0.7 * rim, x2 + rim, y2 + 0.7 * rim))
     if group == "sign" and rng.random() < _ZONE_SHARE:  # or the network boxes only their disc
         zones = [sign for sign in all_signs() if sign.family.startswith("274.")]
         return Cutout.of(group, renderer(data).face(rng, zones[rng.integers(len(zones))]))
@@ -86,11 +88,18 @@ def _bollard(rng: np.random.Generator) -> np.ndarray:
 
 
 def _photos(data: Path, rng: np.random.Generator, share: float) -> list[Cutout]:
-    """About as many of each class."""
+    """A limited number of each class, and thrice those that are alone with their shape."""
     crops = [c for c in gtsrb.load_crops(data, "train") if c.box[2] - c.box[0] >= _SMALLEST_PHOTO]
     counts = Counter(crop.label for crop in crops)
     chosen = [c for c in crops if rng.random() * counts[c.label] < max(1, share * PHOTOS_PER_CLASS)]
+    shapes = Counter(_shape(code) for code in counts)
+    chosen += [crop for crop in chosen if shapes[_shape(crop.label)] == 1] * 2
     return [_photo(crop.picture, crop.box, crop.label, rng) for crop in chosen]
+
+
+def _shape(code: str) -> str:
+    sign = lookup(code)
+    return sign.shape if sign else "circle"
 
 
 def _photo(crop: np.ndarray, box: Box, code: str, rng: np.random.Generator) -> Cutout:
@@ -100,8 +109,7 @@ def _photo(crop: np.ndarray, box: Box, code: str, rng: np.random.Generator) -> C
         alpha[2:-2, 2:-2] = 255
         alpha = cv2.blur(alpha, (5, 5))
     else:
-        sign = lookup(code)
-        outline = np.array(_OUTLINES.get(sign.shape if sign else "", _ROUND))
+        outline = np.array(_OUTLINES.get(_shape(code), _ROUND))
         corners = outline * np.subtract(box[2:], box[:2]) + box[:2] - 0.5
         cv2.fillConvexPoly(alpha, np.round(corners * 16).astype(np.int32), 255, cv2.LINE_AA, 4)
     return Cutout.of("sign", np.dstack([crop, alpha]), box)

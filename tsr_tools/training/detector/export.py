@@ -9,6 +9,7 @@ import torch
 
 from tsr_perception.detection.heat_map import PURPOSE
 from tsr_tools.training.detector import network as layout
+from tsr_tools.training.detector.frames import KINDS
 from tsr_tools.training.detector.network import Network, fold
 from tsr_tools.training.export import INPUT, quantize, save_model, to_onnx
 
@@ -30,7 +31,7 @@ def export_detector(network: Network, images: Sequence[np.ndarray], path: Path) 
     _take_bytes(model)
     metadata = {
         "purpose": PURPOSE,
-        "kinds": layout.KINDS,
+        "kinds": KINDS,
         "strides": [level.stride for level in layout.LEVELS],
         "multiple": layout.COARSEST_STRIDE,
         "patch": layout.PATCH,

@@ -4,8 +4,10 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import get_args
 
-from tsr_common.records import Box
+from tsr_common.catalogue import lookup
+from tsr_common.records import Box, Kind
 from tsr_perception.detection.boxes import iou, share_inside
 from tsr_tools.datasets import gtsdb, lights
 from tsr_tools.datasets.gtsdb import CORNERS, box_of
@@ -14,8 +16,9 @@ from tsr_tools.tables import Row, read_table
 
 TEACHER_LABELS = Path(__file__).with_name("teacher_labels.csv")
 EXTRA_LABELS = Path(__file__).with_name("extra_labels.csv")
-FURNITURE = ("sign", "plate", "board", "light", "beacon")
-ROAD_USERS = ("vehicle", "pedestrian", "cyclist")
+OTHER_SIGNS = Path(gtsdb.__file__).with_name("gtsdb_extras.csv")
+KINDS: tuple[str, ...] = get_args(Kind)
+FURNITURE, ROAD_USERS = KINDS[: KINDS.index("vehicle")], KINDS[KINDS.index("vehicle") :]
 LOOK_ALIKE = "background"
 
 _TEACHER_KINDS = {"person": "pedestrian", "light": "light"}
@@ -60,6 +63,7 @@ def load_training_frames(data: Path) -> list[LabelledFrame]:
     for path, rows in _rows_by_frame(EXTRA_LABELS, data, "kind").items():
         if path in frames:
             _add_extra_labels(frames[path], rows)
+    _add_other_signs(frames, data)
     return list(frames.values())
 
 
@@ -71,7 +75,7 @@ def _gtsdb_frames(data: Path) -> Iterator[LabelledFrame]:
 
 def _kitti_frames(data: Path) -> Iterator[LabelledFrame]:
     for path, objects in load_objects(data).items():
-        frame = LabelledFrame(path, "kitti", dict.fromkeys(FURNITURE + ROAD_USERS, 1.0))
+        frame = LabelledFrame(path, "kitti", dict.fromkeys(KINDS, 1.0))
         for each in objects:
             if each.name in _KITTI_KINDS:
                 frame.labels.append(Label(_KITTI_KINDS[each.name], each.box, each.occlusion < 2))
@@ -101,6 +105,16 @@ def _add_beacons(frames: dict[Path, LabelledFrame], data: Path) -> None:
                 Label("beacon", box, for_training and row.text("class") == "beacon")
             )
             frame.trust["beacon"] = 0.1  # the distant ones have no box
+
+
+def _add_other_signs(frames: dict[Path, LabelledFrame], data: Path) -> None:
+    """The classifier's list of signs outside GTSDB's classes, where the labels lack them."""
+    for row in read_table(OTHER_SIGNS, ("file", *CORNERS, "label")):
+        frame, sign = frames.get(data / "signs/gtsdb" / row.text("file")), lookup(row.text("label"))
+        if frame and sign:
+            known = [label.box for label in frame.labels if label.kind == sign.kind and label.sure]
+            if not (iou([box_of(row)], known) > 0.3).any():
+                frame.labels.append(Label(sign.kind, box_of(row)))
 
 
 def _gtsdb_path(data: Path, name: str) -> Path:

@@ -14,7 +14,7 @@ from tsr_perception.detection.recogniser import Candidate
 from tsr_tools.console import progress
 from tsr_tools.training.detector.frames import FURNITURE, LOOK_ALIKE, Label, LabelledFrame
 
-MIN_STRENGTH = 0.4
+MIN_STRENGTH = 0.3
 _TOUCHING = 0.25
 
 

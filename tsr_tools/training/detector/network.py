@@ -1,15 +1,13 @@
 """The detector: one backbone, and centre heat maps with boxes at two resolutions."""
 
 from dataclasses import dataclass
-from typing import get_args
 
 import torch
 from torch import nn
 from torch.nn import functional
 
-from tsr_common.records import Kind
+from tsr_tools.training.detector.frames import FURNITURE, KINDS
 
-KINDS: tuple[Kind, ...] = get_args(Kind)
 PATCH = 4
 COARSEST_STRIDE = 32
 BOX_UNIT = 4  # a box is this many cells wide where its size output is zero
@@ -24,7 +22,7 @@ class Level:
     kind_count: int
 
 
-FINE, COARSE = Level(8, KINDS.index("vehicle")), Level(16, len(KINDS))
+FINE, COARSE = Level(8, len(FURNITURE)), Level(16, len(KINDS))
 LEVELS = (FINE, COARSE)
 
 
@@ -71,8 +69,8 @@ class Network(nn.Module):
         at16 = self.down16(at8)
         at16 = self.up16(at16 + _doubled(self.from32(self.down32(at16))))
         at8 = self.up8(at8 + _doubled(self.from16(at16)))
-        maps = (self.fine_heat(at8), self.fine_box(at8))
-        maps += (self.coarse_heat(at16), self.coarse_box(at16))
+        maps = [self.fine_heat(at8), self.fine_box(at8)]
+        maps += [self.coarse_heat(at16), self.coarse_box(at16)]
         return tuple(each.permute(0, 2, 3, 1) for each in maps)
 
 

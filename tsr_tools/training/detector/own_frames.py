@@ -7,8 +7,7 @@ from tsr_common.images import read_image
 from tsr_common.text_files import suggestion
 from tsr_tools.datasets.gtsdb import CORNERS, box_of
 from tsr_tools.tables import Row, read_table
-from tsr_tools.training.detector.frames import Label, LabelledFrame
-from tsr_tools.training.detector.network import KINDS
+from tsr_tools.training.detector.frames import KINDS, Label, LabelledFrame
 
 IGNORE = "ignore"
 _COLUMNS = ("file", *CORNERS, "kind")

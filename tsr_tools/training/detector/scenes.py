@@ -8,30 +8,32 @@ import cv2
 import numpy as np
 
 from tsr_common.records import Box
+from tsr_perception.detection.boxes import share_inside
+from tsr_tools.training.detector.backdrops import plain_backdrop
 from tsr_tools.training.detector.cameras import other_camera
 from tsr_tools.training.detector.cutouts import Cutout, paste
-from tsr_tools.training.detector.frames import LOOK_ALIKE, Label, LabelledFrame
-from tsr_tools.training.detector.network import KINDS
+from tsr_tools.training.detector.frames import KINDS, LOOK_ALIKE, ROAD_USERS, Label, LabelledFrame
 
 SIZE = 256
-PLAIN_SHARE = 0.05
+PLAIN_SHARE = 0.04
 # What a scene is cut around: an object of a kind, or any place in a frame of a source.
-FOCUS_SHARES = {"sign": 24, "light": 14, "plate": 4, "board": 4, "beacon": 1, LOOK_ALIKE: 20}
+FOCUS_SHARES = {"sign": 27, "light": 22, "plate": 4, "board": 4, "beacon": 1, LOOK_ALIKE: 14}
 FOCUS_SHARES |= {"vehicle": 11, "pedestrian": 6, "cyclist": 2, "user": 25}
-FOCUS_SHARES |= {"gtsdb": 12, "kitti": 7, "bdd100k": 7, "roboflow": 1}
+FOCUS_SHARES |= {"gtsdb": 9, "kitti": 7, "bdd100k": 7, "roboflow": 1}
 # Share of the pasted objects, and the range of their longer side in pixels.
 PASTED = {
-    "photo": (0.3, 16, 70),
+    "photo": (0.36, 17, 64),
     "sign": (0.25, 17, 80),
-    "light": (0.18, 12, 70),
+    "light": (0.15, 13, 70),
     "board": (0.05, 36, 220),
     "beacon": (0.03, 20, 90),
     "plate": (0.02, 14, 50),
-    "back": (0.12, 14, 80),
+    "back": (0.08, 14, 80),
 }
 _LARGE_SHARE, _LARGEST = 0.07, 250
-_LEAST_CONTRAST = 5.0  # standard deviation in grey levels
-_MAX_ZOOM = {"photo": 1.4, "light": 2.0}  # enlarged further, they are mere blobs
+_LEAST_CONTRAST = 3.0  # standard deviation in grey levels
+_TINY_SHARE, _TINIEST = 0.15, 4
+_MAX_ZOOM = {"photo": 1.7, "light": 2.0}  # enlarged further, they are mere blobs
 _ALL_LABELLED = dict.fromkeys(KINDS, 1.0)
 
 
@@ -60,7 +62,7 @@ class SceneMaker:
 
     def make(self, rng: np.random.Generator) -> Scene:
         if rng.random() < PLAIN_SHARE:
-            scene = Scene(_plain_backdrop(rng), [], _ALL_LABELLED)
+            scene = Scene(plain_backdrop(SIZE, rng), [], _ALL_LABELLED)
         else:
             places = list(self._places.values())[_draw(self._focus_shares, rng)]
             scene = _cut(*places[rng.integers(len(places))], rng)
@@ -76,6 +78,8 @@ class SceneMaker:
         _, smallest, largest = PASTED[group]
         if rng.random() < _LARGE_SHARE:
             smallest, largest = largest, _LARGEST
+        elif group == "sign" and rng.random() < _TINY_SHARE:  # a red dot is no light
+            smallest, largest = _TINIEST, smallest
         cutout = self._pick(group, rng)
         side = smallest * (largest / smallest) ** rng.random()
         side = min(side, _MAX_ZOOM.get(group, math.inf) * cutout.side)
@@ -92,7 +96,7 @@ class SceneMaker:
             half, bottom = width * squeeze / 2, top + width * cutout.aspect
             labels.append(Label(cutout.kind, (x - half, top, x + half, bottom)))
             top = bottom + width * rng.uniform(0, 0.12)
-        if any(_collide(new.box, old.box) for new in labels for old in scene.labels):
+        if any(_hides(new.box, old) for new in labels for old in scene.labels):
             return
         if group != "light" and rng.random() < 0.6:
             _draw_pole(scene.image, labels[0].box, rng)
@@ -101,7 +105,7 @@ class SceneMaker:
         scene.labels += labels
 
     def _pick(self, group: str, rng: np.random.Generator) -> Cutout:
-        return self._cutouts[group][rng.integers(len(self._cutouts[group]))]
+        return self._cutouts[group][int(rng.integers(len(self._cutouts[group])))]
 
 
 def _unless_invisible(label: Label, image: np.ndarray) -> Label:
@@ -126,6 +130,15 @@ def _groups_below(group: str, rng: np.random.Generator) -> list[str]:
     return [group] * (rng.random() < 0.2) + ["plate"] * plates
 
 
+def _hides(box: Box, label: Label) -> bool:
+    """Signs do stand in front of traffic, so they may cover a part of a road user."""
+    if not _collide(box, label.box):
+        return False
+    if label.kind not in ROAD_USERS:
+        return True
+    return label.sure and share_inside([label.box], [box])[0, 0] > 0.35
+
+
 def _collide(first: Box, second: Box) -> bool:
     apart_in_x = first[2] < second[0] or second[2] < first[0]
     return not (apart_in_x or first[3] < second[1] or second[3] < first[1])
@@ -137,6 +150,11 @@ def _lighting(
     """Gain and veil for a cut-out. Drawings are at full brightness, which real signs rarely are."""
     veil = rng.uniform(0, 0.25) * float(image[min(max(int(y), 0), SIZE - 1), int(x), 1])
     veil *= rng.random() < 0.4
+    if group == "light" and rng.random() < 0.12:  # veiling glare
+        gain = rng.uniform(0.3, 0.7)
+        return gain, (1 - gain) * rng.uniform(80, 220)
+    if group == "photo" and rng.random() < 0.15:  # the sun on a reflective face
+        return rng.uniform(1.4, 3.0), veil
     if group in ("photo", "light"):
         return math.exp(rng.normal(-0.05, 0.2)), veil
     return math.exp(rng.uniform(-1.35, 0.45)), veil + rng.uniform(0, 14)
@@ -177,20 +195,3 @@ def _cut(
         if _collide(box, (0, 0, SIZE, SIZE)):
             labels.append(Label(label.kind, box, label.sure))
     return Scene(cv2.flip(piece, 1) if mirrored else piece, labels, frame.trust)
-
-
-def _plain_backdrop(rng: np.random.Generator) -> np.ndarray:
-    """Flat sky, ground and stripes, as simulators draw them."""
-    sky = np.sort(rng.uniform(60, 255, 3))[::-1] * rng.choice([1.0, 1.0, 0.2])
-    ends = np.stack([sky, sky + rng.uniform(0, 50)]).clip(0, 255).astype(np.uint8)
-    image = cv2.resize(ends[:, None], (SIZE, SIZE))
-    horizon = int(rng.integers(0, 1.5 * SIZE))
-    cv2.rectangle(image, (0, horizon), (SIZE, 2 * SIZE), rng.uniform(40, 140, 3).tolist(), -1)
-    for _ in range(rng.integers(0, 7)):
-        colour = (rng.uniform(20, 240) + rng.normal(0, 15, 3)).tolist()
-        start, end = rng.integers(-SIZE // 2, 1.5 * SIZE, (2, 2)).tolist()
-        if rng.random() < 0.5:
-            axis = rng.integers(2)
-            end[axis] = start[axis]
-        cv2.line(image, start, end, colour, int(rng.integers(1, 14)), cv2.LINE_AA)
-    return image

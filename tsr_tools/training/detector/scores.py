@@ -9,7 +9,7 @@ from sklearn.linear_model import LogisticRegression
 
 from tsr_common.images import read_image
 from tsr_perception.detection.boxes import iou, share_inside
-from tsr_perception.detection.learned import LearnedRecogniser, evidence
+from tsr_perception.detection.learned import LearnedRecogniser, evidence, score_group
 from tsr_perception.detection.parameters import DetectorParameters
 from tsr_perception.detection.recogniser import Candidate
 from tsr_perception.onnx_model import load_model
@@ -19,12 +19,13 @@ from tsr_tools.evaluation.detection.matching import MIN_OVERLAP
 from tsr_tools.training.detector.frames import LabelledFrame
 from tsr_tools.training.export import save_model
 
-MIN_EXAMPLES = 15  # both right and wrong ones; a kind with fewer stays unfitted
+MIN_EXAMPLES = 15  # both right and wrong ones; a group with fewer stays unfitted
+_FACES = ("sign", "plate")  # the classifier decides between these
 VIEWS = 3  # of each frame: as it is, and in simulated conditions
 
 
 def fit_scores(model: Path, frames: Sequence[LabelledFrame]) -> None:
-    """Store a logistic model for each kind in the file. The network must not know `frames`."""
+    """Store a logistic model for each group in the file. The network must not know `frames`."""
     recogniser = LearnedRecogniser(DetectorParameters(detector_model=str(model)))
     examples: dict[str, list[tuple[tuple[float, ...], bool]]] = {}
     for number, frame in enumerate(progress(frames, "Calibrating scores")):
@@ -34,8 +35,8 @@ def fit_scores(model: Path, frames: Sequence[LabelledFrame]) -> None:
             for candidate, answer in zip(candidates, answers, strict=True):
                 if (real := _is_real(candidate, zoom, frame)) is not None:
                     example = (evidence(candidate, answer), real)
-                    examples.setdefault(candidate.kind, []).append(example)
-    scores = {kind: weights for kind, each in examples.items() if (weights := _fit(each))}
+                    examples.setdefault(score_group(candidate, answer), []).append(example)
+    scores = {group: weights for group, each in examples.items() if (weights := _fit(each))}
     save_model(onnx.load(model), model, load_model(model).metadata | {"scores": scores})
 
 
@@ -52,7 +53,8 @@ def _is_real(candidate: Candidate, zoom: float, frame: LabelledFrame) -> bool | 
     if frame.trust.get(candidate.kind, 0) < 1:
         return None
     box = [np.divide(candidate.box, zoom).tolist()]
-    labels = [label for label in frame.labels if label.kind == candidate.kind]
+    kinds = _FACES if candidate.kind in _FACES else (candidate.kind,)
+    labels = [label for label in frame.labels if label.kind in kinds]
     if (iou(box, [label.box for label in labels if label.sure]) >= MIN_OVERLAP).any():
         return True
     unsure = share_inside(box, [label.box for label in labels if not label.sure])

@@ -8,17 +8,18 @@ import torch
 from torch.nn import functional
 
 from tsr_common.records import Box
-from tsr_tools.training.detector.frames import ROAD_USERS, Label
-from tsr_tools.training.detector.network import BOX_UNIT, FINE, KINDS, LEVELS, Level
+from tsr_tools.training.detector.frames import KINDS, ROAD_USERS, Label
+from tsr_tools.training.detector.network import BOX_UNIT, FINE, LEVELS, Level
 from tsr_tools.training.detector.scenes import SIZE, Scene
 
 # Longer sides in pixels. Between the two, both levels learn an object.
 COARSE_FROM, FINE_UP_TO = 52, 72
 MIN_SIDE = {"vehicle": 18, "pedestrian": 26, "cyclist": 26, "board": 22, "light": 10}
 DEFAULT_MIN_SIDE = 12
+SPECK = 8  # anything smaller is background
 MIN_VISIBLE = 0.6
-BOX_WEIGHT = 2.0
-BACKGROUND_WEIGHT = 2.0  # scenes hold far more objects than roads do
+BOX_WEIGHT = 2.5
+BACKGROUND_WEIGHT = 1.5  # scenes hold far more objects than roads do
 ROAD_USER_WEIGHT = 0.6  # signs and lights come first
 
 
@@ -52,6 +53,8 @@ class Targets:
         kind = KINDS.index(label.kind)
         if not label.sure or visible < needed:
             self._ignore(index, kind, box)
+        elif max(width, height) < SPECK:
+            return
         elif self._takes(label.kind, max(width, height)):
             self._add_object(index, kind, box)
         elif self.level is not FINE or max(width, height) < 1.4 * FINE_UP_TO:
