@@ -16,6 +16,7 @@ from tsr_tools.training.detector.network import Network, fold
 from tsr_tools.training.detector.scenes import SceneMaker
 from tsr_tools.training.detector.targets import detection_loss
 from tsr_tools.training.loop import Schedule, load_weights, mixed_precision, train
+from tsr_tools.training.recovery import recover_convolutions
 from tsr_tools.training.signs.muon import Muon
 
 CHECKPOINT = ".checkpoint"
@@ -32,15 +33,19 @@ def train_network(
 ) -> None:
     """Write `model`, and beside it the checkpoint that a repeated call resumes from.
 
-    `start_from` is the model of an earlier run, with its checkpoint.
+    `start_from` is an earlier model. Its checkpoint is used if it lies beside it.
     """
     network = Network().to(memory_format=torch.channels_last)
     if start_from:
-        load_weights(network, start_from.with_suffix(CHECKPOINT))
         add_hard_negatives(start_from, frames)
     rng = np.random.default_rng(schedule.seed)
     pictures = [(frame, read_image(frame.path)) for frame in progress(frames, "Reading frames")]
     maker = SceneMaker(pictures, make_cutouts(data, rng, schedule.steps * BATCH))
+    if start_from and start_from.with_suffix(CHECKPOINT).exists():
+        load_weights(network, start_from.with_suffix(CHECKPOINT))
+    elif start_from:
+        typical = np.stack([maker.make(rng).image for _ in range(QUANTISATION_SCENES)])
+        recover_convolutions(network, start_from, fold(torch.from_numpy(typical)) / 255)
 
     def batch_loss(rng: np.random.Generator) -> torch.Tensor:
         scenes = [maker.make(rng) for _ in range(BATCH)]
