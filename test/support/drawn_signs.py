@@ -40,5 +40,6 @@ def plate_png(lines, width):
     for row, line in enumerate(lines):
         y = 70 + round(52 * (row - (len(lines) - 1) / 2))
         write(image, line, (120, y), 50 if len(lines) == 1 else 32, 0, max_width=180)
+    image = cv2.copyMakeBorder(image, 14, 14, 24, 24, cv2.BORDER_CONSTANT, value=120)
     small = cv2.resize(image, (width, width * 7 // 12), interpolation=cv2.INTER_AREA)
     return cv2.imencode(".png", small)[1].tobytes()

@@ -15,7 +15,7 @@ PURPOSE = "signs"
 SHIPPED_MODEL = MODELS / "signs.onnx"
 
 _BATCH = 64
-_CROP_MARGINS = (0.0, -0.06, -0.12)  # nobody says how loose a crop is, so several are tried
+_CROP_MARGINS = (0.08, 0.0, -0.06, -0.12)  # nobody says how loose a crop is, so several are tried
 _ZONE_AROUND_DISC = (-0.28, -0.15, 0.28, 0.44)  # from the disc's box to its board's, in disc sizes
 _SURE_OF_ZONE = 0.8
 
@@ -26,6 +26,7 @@ class SignClassifier:
         self.labels: list[str] = self._model.metadata["labels"]
         self.withheld: list[str] = self._model.metadata["withheld"]  # learnt without their photos
         self._answers = Answers(self.labels)
+        self._named = np.array([lookup(label) is not None for label in self.labels])
 
     def classify(self, image: np.ndarray, boxes: Sequence[Box]) -> list[Classification]:
         """For tight boxes in a BGR frame."""
@@ -45,9 +46,10 @@ class SignClassifier:
         if not views:
             return []
         logits, led, _ = self._run([view for each in views for view in each])
-        logits = logits.reshape(len(views), -1, len(self.labels)).mean(axis=1)
-        odds = np.exp(logits - logits.max(axis=1, keepdims=True))
-        probabilities = odds / odds.sum(axis=1, keepdims=True)
+        logits = logits.reshape(len(views), -1, len(self.labels))
+        # A view that cuts into the sign or loses it is unsure, and should count for little.
+        weights = _softmax(logits)[..., self._named].max(axis=2, keepdims=True) ** 2 + 1e-6
+        probabilities = _softmax((logits * weights).sum(axis=1) / weights.sum(axis=1))
         variable = (led.reshape(len(views), -1).mean(axis=1) > 0).tolist()
         return [self._answers.of(*each) for each in zip(probabilities, variable, strict=True)]
 
@@ -67,6 +69,11 @@ class SignClassifier:
         zone = lookup(wider.label)
         is_zone = zone is not None and zone.effect == "zone_start" and zone.kmh == sign.kmh
         return wider if is_zone and wider.score >= _SURE_OF_ZONE else answer
+
+
+def _softmax(logits: np.ndarray) -> np.ndarray:
+    odds = np.exp(logits - logits.max(axis=-1, keepdims=True))
+    return odds / odds.sum(axis=-1, keepdims=True)
 
 
 def _zoomed(crop: np.ndarray) -> list[np.ndarray]:

@@ -22,7 +22,7 @@ def signs(
     out: Annotated[Path, typer.Option(help="For signs.onnx; a run resumes here.")] = Path(
         "out/train/signs"
     ),
-    steps: Annotated[int, typer.Option(min=1, help="Batches to train on.")] = 6500,
+    steps: Annotated[int, typer.Option(min=1, help="Batches to train on.")] = 11000,
     crops: Annotated[Path | None, typer.Option(help=_CROPS)] = None,
     withhold: Annotated[str, typer.Option(help=_WITHHOLD)] = "",
     seed: Annotated[int, typer.Option(min=0)] = 0,

@@ -6,6 +6,7 @@ from functools import cache
 import cv2
 import font_roboto
 import font_source_sans_pro
+import matplotlib
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
@@ -20,12 +21,11 @@ RED, BLUE, YELLOW, GREEN = (31, 18, 193), (137, 72, 21), (0, 202, 240), (81, 135
 _SIZE, _BASELINE, _LINE_HEIGHT, _DIGIT_HEIGHT = 56, 52, 68, 40
 _OFFICIAL, _STROKES, _PILLOW = "official", "strokes", "pillow"
 _FONTS = (
-    *[_OFFICIAL] * 7,
-    _STROKES,
-    _PILLOW,
-    font_roboto.font_files["Roboto"],
-    font_roboto.font_files["RobotoBold"],
-    font_source_sans_pro.font_files_ttf["SourceSansProSemibold"],
+    *[_OFFICIAL] * 8,
+    *[_STROKES, _PILLOW] * 2,
+    *(font_roboto.font_files[f"Roboto{weight}"] for weight in ("", "Light", "Bold")),
+    *(font_source_sans_pro.font_files_ttf[f"SourceSansPro{w}"] for w in ("", "Semibold", "Bold")),
+    *(f"{matplotlib.get_data_path()}/fonts/ttf/DejaVuSans{cut}.ttf" for cut in ("", "Mono-Bold")),
 )
 
 
@@ -37,7 +37,11 @@ class Lettering:
 
     def lines(self, rng: np.random.Generator, texts: Sequence[str]) -> list[np.ndarray]:
         """A mask for each text, all in one random font."""
-        font, gap, weight = pick(rng, _FONTS), int(between(rng, 0, 5)), pick(rng, (1, 1, 1, 2, 3))
+        font, gap, weight = (
+            pick(rng, _FONTS),
+            int(between(rng, 0, 5)),
+            pick(rng, (1, 1, 1, 2, 3, 4)),
+        )
         space, masks = np.zeros((_LINE_HEIGHT, gap), np.uint8), []
         for text in texts:
             glyphs = [part for letter in text for part in (self._glyph(font, letter), space)]

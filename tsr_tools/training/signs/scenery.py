@@ -15,6 +15,7 @@ _GRID = np.dstack(np.meshgrid(*[np.linspace(-1, 1, _FACE_SIDE + 2 * _RIM, dtype=
 _RADIUS = np.linalg.norm(_GRID, axis=2, keepdims=True)
 _INNER_ZOOM = _GRID * np.clip(1 - _RADIUS / 0.8, 0, 1) * _FACE_SIDE / 2
 _PIXELS = (_GRID + 1) * (len(_GRID) - 1) / 2
+_DARKER = (255 * np.linspace(0, 1, 256) ** 1.8).astype(np.uint8)  # old signs have black for grey
 _CORNERS = np.array([(0, 0), (1, 0), (1, 1), (0, 1)], np.float32)
 
 
@@ -43,11 +44,16 @@ def worn(rng: np.random.Generator, face: np.ndarray) -> np.ndarray:
         centre, axes = rng.integers(12, 68, 2).tolist(), rng.integers(1, 6, 2).tolist()
         colour = any_colour(rng) if rng.random() < 0.3 else (between(rng, 20, 255),) * 3
         cv2.ellipse(colours, centre, axes, between(rng, 0, 180), 0, 360, colour, -1)
+    if rng.random() < 0.05:  # graffiti
+        scrawl = rng.integers(18, 62, (pick(rng, (3, 4, 6)), 2)).astype(np.int32)
+        cv2.polylines(colours, [scrawl], False, (pick(rng, (20, 90, 240)),) * 3, 1, cv2.LINE_AA)
     return cv2.merge([colours, alpha])
 
 
 def _repainted(rng: np.random.Generator, colours: np.ndarray) -> np.ndarray:
     """Shift and fade the paints, and keep white white."""
+    if rng.random() < 0.3:
+        colours = cv2.LUT(colours, _DARKER)
     mix = np.eye(3) + rng.normal(0, 0.07, (3, 3))
     mix += (1 / 3 - mix) * (between(rng, -0.5, 0.25) + 0.5 * rng.random() ** 5)
     mix += (1 - mix.sum(axis=1, keepdims=True)) / 3

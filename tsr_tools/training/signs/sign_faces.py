@@ -54,7 +54,7 @@ class SignFaces:
     def draw(self, rng: np.random.Generator, sign: SignType) -> np.ndarray:
         if sign.code in _MEASURES:
             return self._measure(rng, sign.code)
-        if sign.effect == "limit" and rng.random() < 0.6:
+        if sign.effect == "limit" and rng.random() < 0.8:
             return self.numbered(rng, str(sign.kmh), disc(WHITE, RED, between(rng, 0.7, 0.82)))
         if sign.effect == "end_limit" and rng.random() < 0.5:
             return self._end_of_limit(rng, str(sign.kmh))
@@ -69,9 +69,9 @@ class SignFaces:
         self, rng: np.random.Generator, text: str, blank: np.ndarray, ink: tuple[int, ...] = BLACK
     ) -> np.ndarray:
         half_width = between(rng, 0.26, 0.34) if len(text) > 2 else between(rng, 0.22, 0.3)
-        half_height = between(rng, 0.15, 0.21)
+        half_height = between(rng, 0.15, 0.23)
         area = 0.5 - half_width, 0.5 - half_height, 0.5 + half_width, 0.5 + half_height
-        paint(blank, self._lettering.line(rng, text), area, ink, pick(rng, (0.6, 0.6, 0.9)))
+        paint(blank, self._lettering.line(rng, text), area, ink, pick(rng, (0.5, 0.6, 0.9)))
         return blank
 
     def _end_of_limit(self, rng: np.random.Generator, text: str) -> np.ndarray:

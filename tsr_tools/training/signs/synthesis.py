@@ -33,7 +33,7 @@ def class_weights(signs: Sequence[SignType]) -> np.ndarray:
 
 def _importance(sign: SignType) -> float:
     if sign.effect == "limit":
-        return 6
+        return 7
     if sign.effect in ("town_start", "town_end") or sign.code == "274.1":
         return 4
     if sign.effect == "minimum" or sign.kind == "plate":
