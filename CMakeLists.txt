@@ -30,7 +30,7 @@ function(install_script name destination module arguments)
 endfunction()
 
 foreach(node detector context lane_estimator tracker lane_assigner map_matcher speed_limit
-    traffic_light visualizer)
+    traffic_light direction_reader road_user_tracker stereo flow visualizer)
   install_script(${node} lib/${PROJECT_NAME} tsr_tools.nodes.stages "\"${node}\"")
 endforeach()
 install_script(all_stages lib/${PROJECT_NAME} tsr_tools.nodes.stages "")

@@ -22,9 +22,10 @@ class Stage:
     """One step of the pipeline: records in, records out, no ROS and no clock but the stamps.
 
     A subclass is built from its parameters alone. For each topic in `inputs` it has a method
-    `on_<topic>(record)` that returns (topic, record) pairs, or None. The runners drop repeated
-    and late stamps per topic and call `reset` when a recording starts over, so on each topic a
-    stage sees stamps rise. Topics may lag each other, and any may be absent or fall silent.
+    `on_<topic>(record)`, a slash becoming an underscore, that returns (topic, record) pairs, or
+    None. The runners drop repeated and late stamps per topic and call `reset` when a recording
+    starts over, so on each topic a stage sees stamps rise. Topics may lag each other, and any may
+    be absent or fall silent.
     """
 
     name: ClassVar[str]
@@ -40,7 +41,7 @@ class Stage:
         self.parameters = parameters
 
     def handle(self, topic: str, record: Stamped) -> Outputs:
-        return getattr(self, f"on_{topic}")(record) or ()
+        return getattr(self, "on_" + topic.replace("/", "_"))(record) or ()
 
     def wants(self, topic: str, stamp_ns: int) -> bool:
         """False for a message that the stage would ignore, which spares decoding it."""

@@ -19,6 +19,11 @@ TOPICS = {
         "sensor_msgs/msg/CompressedImage", "newest", "Used while `image` is silent"
     ),
     "camera_info": Topic("sensor_msgs/msg/CameraInfo", "newest", "Calibration"),
+    "right/image": Topic("sensor_msgs/msg/Image", "newest", "The second camera's picture"),
+    "right/image/compressed": Topic(
+        "sensor_msgs/msg/CompressedImage", "newest", "Used while `right/image` is silent"
+    ),
+    "right/camera_info": Topic("sensor_msgs/msg/CameraInfo", "newest", "Its calibration"),
     "tf_static": Topic("tf2_msgs/msg/TFMessage", "latched", "The camera's mount"),
     "fix": Topic("sensor_msgs/msg/NavSatFix", "sensor", "Position"),
     "odom": Topic("nav_msgs/msg/Odometry", "sensor", "Speed and yaw rate"),
@@ -31,6 +36,9 @@ TOPICS = {
         "vision_msgs/msg/Detection2DArray", "reliable", "The same, where `vision_msgs` exists"
     ),
     "lanes_estimated": Topic("tsr_msgs/msg/LaneEstimate", "reliable", "Lanes from the markings"),
+    "ranges": Topic("tsr_msgs/msg/BoxRangeArray", "reliable", "Stereo ranges of the detections"),
+    "visual_motion": Topic("tsr_msgs/msg/VisualMotion", "reliable", "Yaw and pitch from flow"),
+    "road_users": Topic("tsr_msgs/msg/RoadUserArray", "reliable", "With the lead vehicle"),
     "tracks": Topic("tsr_msgs/msg/TrackArray", "reliable", "Confirmed signs and lights"),
     "lane_assignments": Topic(
         "tsr_msgs/msg/LaneAssignmentArray", "reliable", "Tracks with their lanes"
@@ -40,13 +48,16 @@ TOPICS = {
     "speed_limit": Topic("tsr_msgs/msg/SpeedLimit", "latched", "The limit, with its reason"),
     # Not latched: a late subscriber must never be handed an old green.
     "traffic_light": Topic("tsr_msgs/msg/TrafficLight", "reliable", "The governing light"),
+    "direction_signs": Topic(
+        "tsr_msgs/msg/DirectionSignArray", "reliable", "What boards and town signs say"
+    ),
     "markers": Topic("visualization_msgs/msg/MarkerArray", "reliable", "For RViz"),
     "image_annotated": Topic("sensor_msgs/msg/Image", "reliable", "Drawn only for subscribers"),
     "diagnostics": Topic("diagnostic_msgs/msg/DiagnosticArray", "reliable", "Each node's health"),
 }
 
 # These describe the camera and not a moment, so their stamps mean nothing.
-TIMELESS = frozenset({"camera_info", "tf_static"})
+TIMELESS = frozenset({"camera_info", "right/camera_info", "tf_static"})
 # One message per camera frame, with the frame's stamp.
 PER_FRAME = frozenset({"image", "detections", "tracks", "lane_assignments"})
 

@@ -37,7 +37,20 @@ def command_app(**options: Any) -> typer.Typer:
 
 
 class _Commands(LazyGroup):
-    names = ("demo", "run", "detect", "classify", "calibrate", "doctor", "eval", "bench", "train")
+    names = (
+        "demo",
+        "run",
+        "detect",
+        "classify",
+        "calibrate",
+        "doctor",
+        "label",
+        "survey",
+        "eval",
+        "bench",
+        "train",
+        "tune",
+    )
 
 
 app = command_app(cls=_Commands, no_args_is_help=True)

@@ -15,7 +15,16 @@ EVERY_STAGE = "/**"
 PRESETS = ("low_power",)
 # Taken by the runners and by rclpy, not by a stage.
 RUNNER_PARAMETERS = ("enabled", "use_sim_time", "start_type_description_service", "format_version")
-_PATH_PARAMETERS = ("map", "calibration", "junctions", "model", "rules")
+_PATH_PARAMETERS = (
+    "map",
+    "calibration",
+    "junctions",
+    "model",
+    "rules",
+    "dictionary",
+    "survey",
+    "recipe",
+)
 
 
 class Configuration:

@@ -11,11 +11,15 @@ _STAGES = {
     "map_matcher": ("tsr_fusion.map", "MapMatcher"),
     "lane_estimator": ("tsr_perception.markings", "LaneEstimator"),
     "detector": ("tsr_perception.detection", "Detector"),
+    "flow": ("tsr_perception.flow", "Flow"),
+    "stereo": ("tsr_perception.stereo", "Stereo"),
     "context": ("tsr_perception.scene", "Context"),
+    "road_user_tracker": ("tsr_perception.road_users", "RoadUser"),
     "tracker": ("tsr_perception.tracking", "Tracker"),
     "lane_assigner": ("tsr_fusion.lanes", "LaneAssigner"),
     "speed_limit": ("tsr_fusion.speed_limit", "SpeedLimit"),
     "traffic_light": ("tsr_fusion.lights", "TrafficLight"),
+    "direction_reader": ("tsr_perception.directions", "DirectionReader"),
     "visualizer": ("tsr_tools.visualizer", "Visualizer"),
 }
 STAGE_NAMES = tuple(_STAGES)

@@ -6,6 +6,7 @@ and as -1 in an integer.
 
 from tsr_common.records.base import NANOSECONDS, Box, Stamped, Vector3, to_nanoseconds
 from tsr_common.records.context import Ambient, Context, Weather
+from tsr_common.records.depth import BoxRange, BoxRangeArray, VisualMotion
 from tsr_common.records.detections import (
     UNKNOWN,
     Classification,
@@ -14,9 +15,16 @@ from tsr_common.records.detections import (
     Kind,
     LabelMass,
 )
+from tsr_common.records.directions import (
+    BoardColour,
+    Destination,
+    DirectionSign,
+    DirectionSignArray,
+)
 from tsr_common.records.lane_assignments import LaneAssignment, LaneAssignmentArray, Placement
 from tsr_common.records.lane_estimate import LaneEstimate
 from tsr_common.records.map_match import Area, LimitState, MapMatch, RoadCandidate
+from tsr_common.records.road_users import RoadUser, RoadUserArray
 from tsr_common.records.sensors import (
     CameraInfo,
     Exposure,
@@ -39,12 +47,18 @@ __all__ = [
     "UNKNOWN",
     "Ambient",
     "Area",
+    "BoardColour",
     "Box",
+    "BoxRange",
+    "BoxRangeArray",
     "CameraInfo",
     "Classification",
     "Context",
+    "Destination",
     "Detection",
     "DetectionArray",
+    "DirectionSign",
+    "DirectionSignArray",
     "EgoState",
     "Exposure",
     "Fix",
@@ -65,6 +79,8 @@ __all__ = [
     "Plate",
     "PlateMeaning",
     "RoadCandidate",
+    "RoadUser",
+    "RoadUserArray",
     "Source",
     "SpeedLimit",
     "Stamped",
@@ -76,6 +92,7 @@ __all__ = [
     "Turn",
     "Twist",
     "Vector3",
+    "VisualMotion",
     "Weather",
     "to_nanoseconds",
 ]

@@ -48,9 +48,8 @@ def qos_profile(topic: str) -> QoSProfile:
 
 @cache
 def record_reader(topic: str) -> Callable[[Any], Stamped]:
-    if topic in _STANDARD_READERS:
-        standard = importlib.import_module("tsr_common.standard_messages")
-        return getattr(standard, _STANDARD_READERS[topic])
+    if reader := _STANDARD_READERS.get(topic.removeprefix("right/")):
+        return getattr(importlib.import_module("tsr_common.standard_messages"), reader)
     name = TOPICS[topic].message_type.rsplit("/", 1)[1]
     record_type = getattr(records, name)
     return lambda message: to_record(message, record_type)

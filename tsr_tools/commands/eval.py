@@ -7,7 +7,23 @@ from tsr_tools.cli import LazyGroup, command_app
 
 class _Subjects(LazyGroup):
     prefix = "eval_"
-    names = ("detection", "signs", "lights", "tracking", "lanes", "map", "context", "drives")
+    names = (
+        "detection",
+        "signs",
+        "lights",
+        "tracking",
+        "lanes",
+        "map",
+        "context",
+        "drives",
+        "directions",
+        "road-users",
+        "stereo",
+        "flow",
+        "backends",
+        "labelling",
+        "survey",
+    )
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         if not args or (args[0].startswith("-") and args[0] != "--help"):

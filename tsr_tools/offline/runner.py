@@ -41,7 +41,9 @@ def run_job(
     configuration = Configuration.load(job.config, job.overrides)
     clock: Any = configuration.parameters("speed_limit")
     with ExitStack() as stack:
-        options = replace(job.options, timezone=clock.timezone)
+        options = replace(
+            job.options, timezone=clock.timezone, stereo=configuration.enabled("stereo")
+        )
         recording = stack.enter_context(open_recording(job.recording, options))
         configuration = configuration.with_defaults(_defaults(job, recording))
         pipeline = stack.enter_context(Pipeline(configuration, _stages(configuration, recording)))
@@ -123,6 +125,10 @@ def _stages(configuration: Configuration, recording: Recording) -> list[str]:
         idle.add("map_matcher")
     if "lanes" in recording.topics:
         idle.add("lane_estimator")
+    if "right/image" not in recording.topics:
+        idle.add("stereo")
+    if {"odom", "twist"}.intersection(recording.topics):
+        idle.add("flow")
     if "image" not in recording.topics:
         idle |= set(STAGE_NAMES) - {"map_matcher", "speed_limit", "visualizer"}
     return [name for name in STAGE_NAMES if name not in idle and configuration.enabled(name)]

@@ -1,0 +1,1 @@
+"""Direction boards and town signs: layout, text and dictionary."""

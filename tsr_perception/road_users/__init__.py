@@ -1,0 +1,1 @@
+"""Vehicles, pedestrians and cyclists, tracked on the road plane."""

@@ -1,0 +1,5 @@
+from tsr_common.parameters import Parameters
+
+
+class StereoParameters(Parameters):
+    pass
