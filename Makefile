@@ -56,7 +56,8 @@ ifndef ROS_DISTRO
 endif
 	@touch $@
 
+# torch would raise setuptools past what colcon takes.
 .venv/.tests: .venv/.tsr
 	scripts/apt_install.sh chromium python3-cv-bridge xauth xvfb
-	$(PIP) --editable '.[train,cluster,test,lint]'
+	$(PIP) --editable '.[train,cluster,test,lint]' 'setuptools<80'
 	@touch $@

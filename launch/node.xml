@@ -12,6 +12,9 @@
     <remap from="image" to="$(var image)"/>
     <remap from="image/compressed" to="$(var image)/compressed"/>
     <remap from="camera_info" to="$(var camera_info)"/>
+    <remap from="right/image" to="$(var right_image)"/>
+    <remap from="right/image/compressed" to="$(var right_image)/compressed"/>
+    <remap from="right/camera_info" to="$(var right_camera_info)"/>
     <remap from="fix" to="$(var fix)"/>
     <remap from="odom" to="$(var odom)"/>
     <remap from="twist" to="$(var twist)"/>

@@ -7,6 +7,8 @@
   <arg name="delay" default="6.0" description="Seconds for the nodes to start"/>
   <arg name="image" default="/image" description="Its full name in the bag"/>
   <arg name="camera_info" default="/camera_info" description="Its full name in the bag"/>
+  <arg name="right_image" default="/right/image" description="Its full name in the bag"/>
+  <arg name="right_camera_info" default="/right/camera_info" description="Its full name in the bag"/>
   <arg name="fix" default="/fix" description="Its full name in the bag"/>
   <arg name="odom" default="/odom" description="Its full name in the bag"/>
   <arg name="twist" default="/twist" description="Its full name in the bag"/>
@@ -22,9 +24,11 @@
   <executable unless="$(var loop)" output="screen"
               cmd="ros2 bag play $(var bag) --clock 20 --rate $(var rate) --delay $(var delay)
                    --topics /tf /tf_static $(var image) $(var image)/compressed $(var camera_info)
+                   $(var right_image) $(var right_image)/compressed $(var right_camera_info)
                    $(var fix) $(var odom) $(var twist) $(var lanes) $(var exposure) $(var intended_turn)"/>
   <executable if="$(var loop)" output="screen"
               cmd="ros2 bag play $(var bag) --clock 20 --rate $(var rate) --delay $(var delay) --loop
                    --topics /tf /tf_static $(var image) $(var image)/compressed $(var camera_info)
+                   $(var right_image) $(var right_image)/compressed $(var right_camera_info)
                    $(var fix) $(var odom) $(var twist) $(var lanes) $(var exposure) $(var intended_turn)"/>
 </launch>

@@ -2,6 +2,8 @@
 <launch>
   <arg name="image" default="image" description="Image topic; its /compressed is used too"/>
   <arg name="camera_info" default="camera_info" description="CameraInfo topic"/>
+  <arg name="right_image" default="right/image" description="Second camera, optional"/>
+  <arg name="right_camera_info" default="right/camera_info" description="Its CameraInfo topic"/>
   <arg name="fix" default="fix" description="NavSatFix topic"/>
   <arg name="odom" default="odom" description="Odometry topic, optional"/>
   <arg name="twist" default="twist" description="TwistStamped topic, optional"/>
@@ -36,6 +38,10 @@
     <include file="$(var tsr_node)"><arg name="tsr_executable" value="map_matcher"/></include>
     <include file="$(var tsr_node)"><arg name="tsr_executable" value="speed_limit"/></include>
     <include file="$(var tsr_node)"><arg name="tsr_executable" value="traffic_light"/></include>
+    <include file="$(var tsr_node)"><arg name="tsr_executable" value="direction_reader"/></include>
+    <include file="$(var tsr_node)"><arg name="tsr_executable" value="road_user_tracker"/></include>
+    <include file="$(var tsr_node)"><arg name="tsr_executable" value="stereo"/></include>
+    <include file="$(var tsr_node)"><arg name="tsr_executable" value="flow"/></include>
     <include file="$(var tsr_node)"><arg name="tsr_executable" value="visualizer"/></include>
   </group>
   <group if="$(var one_process)">
@@ -59,5 +65,7 @@
                    $(var namespace)/tracks $(var namespace)/lane_assignments
                    $(var namespace)/context $(var namespace)/map_match
                    $(var namespace)/speed_limit $(var namespace)/traffic_light
+                   $(var namespace)/direction_signs $(var namespace)/road_users
+                   $(var namespace)/ranges $(var namespace)/visual_motion
                    $(var namespace)/markers"/>
 </launch>

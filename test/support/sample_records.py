@@ -23,6 +23,7 @@ _DETECTIONS = (
     r.Detection("plate", "1040-30", 1, (80, 46, 96, 54), parent=0, crop=b"\x89PNG"),
 )
 _ROAD = r.RoadCandidate(2**40, 1, "primary", "limit", 70, name="Hauptstraße", lane_kmh=(0, -1, 80))
+_PLACE = r.Destination("Köln", "Koln", 0.5, True, "left")
 
 RECORDS = {
     "lanes": r.LaneArray(STAMP, _LANES),
@@ -34,6 +35,14 @@ RECORDS = {
     "lane_assignments": r.LaneAssignmentArray(
         STAMP, (r.LaneAssignment(TRACK, "right", (0, 1)),), _LANES, 1
     ),
+    "road_users": r.RoadUserArray(
+        STAMP, (r.RoadUser(3, "vehicle", 0.5, (20, 0.25, 0), (8, 0, 0), lane=1),), 3, 16.5, None
+    ),
+    "direction_signs": r.DirectionSignArray(
+        STAMP, (r.DirectionSign(2, "blue", (8, 8, 60, 40), destinations=(_PLACE,), routes=("5",)),)
+    ),
+    "ranges": r.BoxRangeArray(STAMP, (r.BoxRange((80, 30, 96, 46), np.float32(22.5), 0.5),)),
+    "visual_motion": r.VisualMotion(STAMP, np.float32(0.125), 0.25),
     "context": r.Context(STAMP, "rain", 0.5),
     "map_match": r.MapMatch(STAMP, (_ROAD,), 49.5, 8.25),
     "speed_limit": r.SpeedLimit(STAMP, "limit", 80, ("camera", "map"), 1, reason="Süd", track=0),

@@ -17,7 +17,7 @@ from tsr_common.topics import PER_FRAME, TIMELESS, TOPICS, ros_name
 SILENCE_SECONDS = 1.5
 _TROUBLE_SECONDS = 5.0
 _LOG_PAUSE_SECONDS = 10.0
-_SENT_ON_CHANGE = TIMELESS | {"intended_turn"}
+_MAY_PAUSE = TIMELESS | {"intended_turn", "ranges", "visual_motion", "direction_signs"}
 
 
 class HealthMonitor:
@@ -76,7 +76,7 @@ class HealthMonitor:
         silent = [
             f"{self._full_name(topic)} is silent"
             for topic in subscribed
-            if topic not in _SENT_ON_CHANGE
+            if topic not in _MAY_PAUSE
             and (topic in self._needed or topic in self._arrival)
             and self.age(topic) > SILENCE_SECONDS
         ]

@@ -18,11 +18,12 @@ from tsr_common.ros.declarations import declare_parameters, given_parameters
 from tsr_common.ros.health import SILENCE_SECONDS, HealthMonitor
 from tsr_common.ros.runner import steady_clock
 from tsr_common.stage import Outputs, Stage
-from tsr_common.topics import ros_name
+from tsr_common.topics import PER_FRAME, ros_name
 
 _TICK_SECONDS = 0.2
 _TICKS_PER_REPORT = 5
-_COMPRESSED = "image/compressed"
+_COMPRESSED = "/compressed"
+_IMAGES = frozenset({"image", "right/image"})
 
 
 class StageNode(Node):
@@ -36,9 +37,9 @@ class StageNode(Node):
         declare_parameters(self, self.stage)
         self._monitor = HealthMonitor(self, self.stage)
         self._feed = LiveFeed(self.stage, self._monitor.trouble)
-        self._inputs = [topic for topic in self.stage.inputs if conversions.message_class(topic)]
+        self._inputs = set(filter(conversions.message_class, self.stage.inputs))
         self._subscribed: dict[str, Any] = {}
-        self._last_raw_image = -SILENCE_SECONDS
+        self._heard: dict[str, float] = {}
         self._outputs = self._advertise()
         self._ticks = 0
         self._reported: list[str] = []
@@ -68,10 +69,12 @@ class StageNode(Node):
         demand = self.stage.on_demand
         unwatched = [out for out in demand if not self._outputs[out].get_subscription_count()]
         self.stage.unwatched = frozenset(unwatched)
-        wanted = set(self._inputs).difference(*(demand[output] for output in unwatched))
+        wanted = self._inputs.difference(*(demand[output] for output in unwatched))
+        wanted.update(self.stage.stands_in_for)
+        if self._rests():
+            wanted -= PER_FRAME
         # A driver compresses only for subscribers, so let go of that while raw images come.
-        if "image" in wanted and time.monotonic() - self._last_raw_image > SILENCE_SECONDS:
-            wanted.add(_COMPRESSED)
+        wanted |= {raw + _COMPRESSED for raw in wanted & _IMAGES if not self._speaks(raw)}
         for topic in self._subscribed.keys() - wanted:
             self.destroy_subscription(self._subscribed.pop(topic))
         for topic in sorted(wanted - self._subscribed.keys()):
@@ -84,12 +87,20 @@ class StageNode(Node):
                 raw=True,
             )
 
+    def _rests(self) -> bool:
+        awaited = self.stage.awaits
+        if awaited and self._heard.keys().isdisjoint((awaited, awaited + _COMPRESSED)):
+            return True
+        return any(map(self._speaks, self.stage.stands_in_for))
+
+    def _speaks(self, source: str) -> bool:
+        return source in self._heard and time.monotonic() - self._heard[source] < SILENCE_SECONDS
+
     def _receive(self, source: str, serialized: bytes) -> None:
-        topic = "image" if source == _COMPRESSED else source
+        topic = source.removesuffix(_COMPRESSED)
         arrival, now_ns = time.monotonic(), self.get_clock().now().nanoseconds
-        if source == "image":
-            self._last_raw_image = arrival
-        elif source == _COMPRESSED and arrival - self._last_raw_image < SILENCE_SECONDS:
+        self._heard[source] = arrival
+        if topic not in self._inputs or (source != topic and self._speaks(topic)):
             return
         self._monitor.received(topic, arrival)
         try:
@@ -122,7 +133,7 @@ class StageNode(Node):
             self._publish(self._feed.tick(now_ns))
         except Exception as error:
             self._monitor.trouble(self.stage.outputs[0], f"failed during silence: {error!r}")
-        subscribed = [topic for topic in self._subscribed if topic != _COMPRESSED]
+        subscribed = [topic for topic in self._subscribed if topic in self._inputs]
         due = self._ticks % _TICKS_PER_REPORT == 0
         self._ticks += 1
         if due:

@@ -24,6 +24,8 @@ RESULT_TOPICS = (
     "map_match",
     "speed_limit",
     "traffic_light",
+    "road_users",
+    "direction_signs",
 )
 
 

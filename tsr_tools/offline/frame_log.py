@@ -1,16 +1,21 @@
 """frames.jsonl: a line per camera frame."""
 
 import json
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from tsr_common.records import (
+    NANOSECONDS,
     Context,
     Detection,
+    DirectionSign,
     Frame,
     LaneAssignment,
+    RoadUser,
+    RoadUserArray,
     SpeedLimit,
     Track,
     TrafficLight,
@@ -67,7 +72,72 @@ def frame_line(frame: Frame, latest: Mapping[str, Any]) -> dict[str, Any]:
     if (match := latest.get("map_match")) and match.candidates:
         road = match.candidates[0]
         line["road"] = {"way_id": int(road.way_id), "highway": road.highway, "area": road.area}
-    return line
+    return line | _surroundings(frame, latest)
+
+
+def _surroundings(frame: Frame, latest: Mapping[str, Any]) -> dict[str, Any]:
+    """What the stages beside the main path said within the last second."""
+    fresh = {
+        topic: record
+        for topic, record in latest.items()
+        if abs(frame.stamp_ns - record.stamp_ns) < NANOSECONDS
+    }
+    fields: dict[str, Any] = {}
+    if boards := fresh.get("direction_signs"):
+        fields["direction_signs"] = list(map(direction_sign_fields, boards.signs))
+    if traffic := fresh.get("road_users"):
+        fields["road_users"] = list(map(_road_user, traffic.users))
+        fields["lead_vehicle"] = _lead_vehicle(traffic)
+    if (stereo := fresh.get("ranges")) and stereo.stamp_ns == frame.stamp_ns:
+        fields["ranges"] = [
+            {
+                "box": _all_rounded(each.box, 1),
+                "depth": _rounded(each.depth, 2),
+                "sigma": _rounded(each.sigma, 2),
+            }
+            for each in stereo.ranges
+        ]
+    if motion := fresh.get("visual_motion"):
+        fields["visual_motion"] = {
+            "yaw_rate": _rounded(motion.yaw_rate, 4),
+            "pitch": _rounded(motion.pitch, 4),
+        }
+    return fields
+
+
+def direction_sign_fields(sign: DirectionSign) -> dict[str, Any]:
+    places = [
+        asdict(each) | {"confidence": _rounded(each.confidence)} for each in sign.destinations
+    ]
+    return asdict(sign) | {
+        "box": _all_rounded(sign.box, 1),
+        "unseen_for": _rounded(sign.unseen_for),
+        "destinations": places,
+    }
+
+
+def _road_user(user: RoadUser) -> dict[str, Any]:
+    moves = all(map(math.isfinite, user.velocity))
+    return {
+        "id": int(user.id),
+        "kind": user.kind,
+        "score": _rounded(user.score),
+        "position": _all_rounded(user.position, 2),
+        "velocity": _all_rounded(user.velocity, 2) if moves else None,
+        "box": _all_rounded(user.box, 1),
+        "lane": None if user.lane is None else int(user.lane),
+        "in_path": bool(user.in_path),
+    }
+
+
+def _lead_vehicle(traffic: RoadUserArray) -> dict[str, Any] | None:
+    if traffic.lead is None:
+        return None
+    return {
+        "id": int(traffic.lead),
+        "gap": _rounded(traffic.gap, 1),
+        "time_to_collision": _rounded(traffic.time_to_collision, 1),
+    }
 
 
 def _rounded(value: float | None, digits: int = 3) -> float | None:

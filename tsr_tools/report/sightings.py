@@ -127,9 +127,13 @@ def _keep_best_view(sighting: Sighting, track: Track, image: np.ndarray) -> None
 
 
 def _compress(sighting: Sighting) -> None:
-    if (picture := sighting.picture) is not None:
-        scale = min(1.0, _CROP_HEIGHT / picture.shape[0])
-        size = (max(1, round(picture.shape[1] * scale)), round(picture.shape[0] * scale))
-        small = cv2.resize(picture, size, interpolation=cv2.INTER_AREA)
-        sighting.jpeg = cv2.imencode(".jpg", small, [cv2.IMWRITE_JPEG_QUALITY, 88])[1].tobytes()
-        sighting.picture = None
+    if sighting.picture is not None:
+        sighting.jpeg, sighting.picture = thumbnail(sighting.picture), None
+
+
+def thumbnail(picture: np.ndarray) -> bytes:
+    """A small JPEG."""
+    scale = min(1.0, _CROP_HEIGHT / picture.shape[0])
+    size = (max(1, round(picture.shape[1] * scale)), round(picture.shape[0] * scale))
+    small = cv2.resize(picture, size, interpolation=cv2.INTER_AREA)
+    return cv2.imencode(".jpg", small, [cv2.IMWRITE_JPEG_QUALITY, 88])[1].tobytes()

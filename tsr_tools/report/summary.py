@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from tsr_common.geodesy import distance
 from tsr_common.motion import EgoMotion
 from tsr_common.records import (
+    DirectionSignArray,
     Fix,
     Frame,
     LaneAssignmentArray,
@@ -15,6 +16,7 @@ from tsr_common.records import (
     Twist,
 )
 from tsr_common.topics import TIMELESS
+from tsr_tools.report.boards import Boards
 from tsr_tools.report.sightings import Place, Sightings
 
 SETTLING_SECONDS = 0.7
@@ -41,6 +43,7 @@ class DriveSummary:
     lights: list[Change] = field(default_factory=list)
     route: list[Place] = field(default_factory=list)
     sightings: Sightings = field(default_factory=Sightings)
+    boards: Boards = field(default_factory=Boards)
 
     def __post_init__(self) -> None:
         self._route_step = _ROUTE_STEP
@@ -52,18 +55,21 @@ class DriveSummary:
         self._stamp: float | None = None
         self._odometer: float | None = None
         self.sightings.close_all()
+        self.boards.start_lap()
 
     def add(self, source: tuple[str, Stamped], outputs: list[tuple[str, Stamped]]) -> None:
         topic, cause = source
         if topic in TIMELESS:
             return
         self._follow(cause)
+        image = cause.image if topic == "image" and isinstance(cause, Frame) else None
         for _, record in outputs:
             if isinstance(record, LaneAssignmentArray):
                 if record.ego.source in ("odometry", "gps"):
                     self._drive_to(record.ego.odometer)
-                image = cause.image if isinstance(cause, Frame) else None
                 self.sightings.update(record, image, self.place)
+            elif isinstance(record, DirectionSignArray):
+                self.boards.update(record, image, self.place)
             elif isinstance(record, SpeedLimit):
                 self._note_limit(record)
             elif isinstance(record, TrafficLight):

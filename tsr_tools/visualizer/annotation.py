@@ -5,8 +5,9 @@ import textwrap
 import cv2
 import numpy as np
 
-from tsr_common.records import Box, DetectionArray, LaneAssignmentArray, SpeedLimit, TrafficLight
+from tsr_common.records import Box, SpeedLimit, TrafficLight
 from tsr_tools.visualizer import style
+from tsr_tools.visualizer.snapshot import Snapshot
 
 _FONT = cv2.FONT_HERSHEY_SIMPLEX
 _INK: style.Rgb = (20, 20, 20)
@@ -15,28 +16,42 @@ _CHARACTER_WIDTH = 8.6
 _LIGHT_PANEL_SHARE = 0.36
 
 
-def annotate(
-    image: np.ndarray,
-    max_width: int,
-    detections: DetectionArray | None,
-    scene: LaneAssignmentArray | None,
-    limit: SpeedLimit | None,
-    light: TrafficLight | None,
-) -> np.ndarray:
+def annotate(image: np.ndarray, max_width: int, now: Snapshot) -> np.ndarray:
     """A new picture, no wider than `max_width`."""
     scale = min(1.0, max_width / image.shape[1])
     size = (round(image.shape[1] * scale), max(1, round(image.shape[0] * scale)))
     canvas = image.copy() if scale == 1 else cv2.resize(image, size)
-    for detection in detections.detections if detections else ():
+    scene, light = now.lane_assignments, now.traffic_light
+    for detection in now.detections.detections if now.detections else ():
         _frame_box(canvas, detection.box, scale, style.WHITE, 1)
+    _surroundings(canvas, scale, now)
     for assignment in scene.assignments if scene else ():
         if assignment.track.unseen_for == 0:
             colour = style.assignment_colour(assignment)
             governs = light is not None and light.track == assignment.track.id
             corner = _frame_box(canvas, assignment.track.box, scale, colour, 3 if governs else 2)
             _tag(canvas, style.track_caption(assignment.track), corner, colour)
-    _status_bar(canvas, limit, light)
+    _status_bar(canvas, now.speed_limit, light)
     return canvas
+
+
+def _surroundings(canvas: np.ndarray, scale: float, now: Snapshot) -> None:
+    if traffic := now.road_users:
+        for user in (user for user in traffic.users if user.unseen_for == 0):
+            colour = style.road_user_colour(user, traffic)
+            corner = _frame_box(canvas, user.box, scale, colour, 2)
+            if user.in_path:
+                _tag(canvas, style.road_user_caption(user, traffic), corner, colour)
+    for each in now.ranges.ranges if now.ranges else ():
+        below = (round(each.box[0] * scale), round(each.box[3] * scale) + 17)
+        _write(canvas, f"{each.depth:.1f} m", below, 0.42, style.WHITE)
+    lines = [
+        (line, style.BOARD_COLOURS.get(sign.colour, style.WHITE))
+        for sign in (now.direction_signs.signs if now.direction_signs else ())
+        for line in style.board_lines(sign)
+    ]
+    for row, (line, colour) in enumerate(lines, 1):
+        _tag(canvas, line, (0, 18 * row), colour)
 
 
 def _frame_box(

@@ -3,18 +3,20 @@
 import math
 import textwrap
 
-from tsr_common.records import Lane, LaneAssignment, LaneAssignmentArray, SpeedLimit, TrafficLight
+from tsr_common.records import DirectionSignArray, Lane, LaneAssignment, RoadUser, RoadUserArray
 from tsr_common.records.display import Colour, Marker
 from tsr_tools.visualizer import style
+from tsr_tools.visualizer.snapshot import Snapshot
 
 _LANE_DISTANCES = (-5.0, 10.0, 25.0, 40.0, 60.0)
 _PANEL_X, _PANEL_Y = 9.0, 11.5
 _REASON_COLUMNS = 28
+_BODIES = {"vehicle": (4.2, 1.8, 1.5), "pedestrian": (0.5, 0.6, 1.75), "cyclist": (1.8, 0.6, 1.75)}
+_BOARDS_SHOWN = 2
 
 
-def draw_markers(
-    scene: LaneAssignmentArray | None, limit: SpeedLimit | None, light: TrafficLight | None
-) -> tuple[Marker, ...]:
+def draw_markers(now: Snapshot) -> tuple[Marker, ...]:
+    scene, limit, light = now.lane_assignments, now.speed_limit, now.traffic_light
     car = Marker("car", 0, "cube", _colour(style.MUTED, 0.8), (4.4, 1.8, 1.2), (1.0, 0.0, 0.6))
     markers = [car]
     if scene:
@@ -30,7 +32,58 @@ def draw_markers(
         markers += _panel(
             "traffic_light", f"light: {style.light_text(light)}", light.reason, colour, -1
         )
-    return tuple(markers)
+    if now.road_users:
+        markers += [m for user in now.road_users.users for m in _road_user(user, now.road_users)]
+    if now.direction_signs:
+        markers += _boards(now.direction_signs)
+    return (*markers, *_sensors(now))
+
+
+def _road_user(user: RoadUser, traffic: RoadUserArray) -> list[Marker]:
+    if not all(map(math.isfinite, user.position)):
+        return []
+    length, _, height = body = _BODIES.get(user.kind, _BODIES["vehicle"])
+    x, y, _ = user.position
+    centre = (x + length / 2, y, height / 2)
+    rgb = style.road_user_colour(user, traffic)
+    markers = [Marker("road_users", user.id, "cube", _colour(rgb, 0.7), body, centre)]
+    if user.id == traffic.lead:
+        caption, above = style.road_user_caption(user, traffic), (x, y, height + 0.8)
+        markers.append(Marker("lead", 0, "text", _colour(rgb), (0, 0, 0.8), above, text=caption))
+    if math.isfinite(speed := math.hypot(*user.velocity)) and speed > 1:
+        in_a_second = (centre[0] + user.velocity[0], y + user.velocity[1], centre[2])
+        path = (centre, in_a_second)
+        markers.append(
+            Marker("velocities", user.id, "line", _colour(rgb), (0.1, 0, 0), points=path)
+        )
+    return markers
+
+
+def _boards(boards: DirectionSignArray) -> list[Marker]:
+    """A board's size is not standard, so it has no position; its text floats above the car."""
+    markers = []
+    for slot, sign in enumerate(boards.signs[-_BOARDS_SHOWN:]):
+        if text := style.plain_ascii("\n".join(style.board_lines(sign))):
+            colour = _colour(style.BOARD_COLOURS.get(sign.colour, style.WHITE))
+            place = (_PANEL_X + 9, (2 * slot - 1) * (_PANEL_Y + 2), 7.0)
+            markers.append(
+                Marker("direction_signs", slot, "text", colour, (0, 0, 0.8), place, text=text)
+            )
+    return markers
+
+
+def _sensors(now: Snapshot) -> list[Marker]:
+    lines = []
+    if now.ranges and now.ranges.ranges:
+        depths = sorted(each.depth for each in now.ranges.ranges)
+        lines.append(f"stereo: {len(depths)} ranged, nearest {depths[0]:.1f} m")
+    if now.visual_motion:
+        yaw_rate, pitch = map(math.degrees, (now.visual_motion.yaw_rate, now.visual_motion.pitch))
+        lines.append(f"flow: yaw {yaw_rate:+.1f} deg/s, pitch {pitch:+.1f} deg")
+    if not lines:
+        return []
+    colour, text = _colour(style.MUTED), "\n".join(lines)
+    return [Marker("sensors", 0, "text", colour, (0, 0, 0.45), (-2.5, 0.0, 0.3), text=text)]
 
 
 def _colour(rgb: style.Rgb, alpha: float = 1.0) -> Colour:

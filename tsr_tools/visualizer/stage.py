@@ -1,6 +1,7 @@
 """Gathers what the stages say about one frame, and draws it."""
 
 from collections import deque
+from dataclasses import fields
 from typing import Any, ClassVar
 
 from tsr_common.records import NANOSECONDS, Frame, Stamped
@@ -8,8 +9,10 @@ from tsr_common.records.display import MarkerArray
 from tsr_common.stage import Outputs, Stage
 from tsr_tools.visualizer.markers import draw_markers
 from tsr_tools.visualizer.parameters import VisualizerParameters
+from tsr_tools.visualizer.snapshot import Snapshot
 
-_RESULTS = ("detections", "lane_assignments", "speed_limit", "traffic_light")
+_RESULTS = tuple(field.name for field in fields(Snapshot))
+_AWAITED = ("detections", "lane_assignments", "speed_limit", "traffic_light")
 _STALE_NS = NANOSECONDS
 _KEPT_FRAMES = 8
 # Lets a frame through that is a little early, or 30 Hz would halve to less than 15.
@@ -58,9 +61,12 @@ class VisualizerStage(Stage):
         record = self._latest.get(topic)
         return record if record and abs(stamp_ns - record.stamp_ns) < _STALE_NS else None
 
+    def _snapshot(self, stamp_ns: int) -> Snapshot:
+        return Snapshot(*(self._fresh(topic, stamp_ns) for topic in _RESULTS))
+
     def _is_complete(self, stamp_ns: int) -> bool:
         """Whether every stage that is still running has answered for this frame."""
-        for topic in _RESULTS:
+        for topic in _AWAITED:
             record = self._latest.get(topic)
             last_heard = record.stamp_ns if record else (self._started or 0) - 1
             if 0 < stamp_ns - last_heard < _STALE_NS:
@@ -81,7 +87,7 @@ class VisualizerStage(Stage):
     def _markers(self, stamp_ns: int) -> Outputs:
         if not self._is_due("markers", stamp_ns, self.parameters.marker_rate):
             return ()
-        markers = draw_markers(*(self._fresh(topic, stamp_ns) for topic in _RESULTS[1:]))
+        markers = draw_markers(self._snapshot(stamp_ns))
         return [("markers", MarkerArray(stamp_ns, markers))]
 
     def _image(self, stamp_ns: int) -> Outputs:
@@ -92,6 +98,5 @@ class VisualizerStage(Stage):
             return ()
         from tsr_tools.visualizer.annotation import annotate  # OpenCV, only once someone looks
 
-        results = (self._fresh(topic, stamp_ns) for topic in _RESULTS)
-        image = annotate(frame.image, self.parameters.annotated_width, *results)
+        image = annotate(frame.image, self.parameters.annotated_width, self._snapshot(stamp_ns))
         return [("image_annotated", Frame(stamp_ns, image, frame.frame_id))]

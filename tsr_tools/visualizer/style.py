@@ -1,6 +1,14 @@
 """Words and colours that the markers, the image and the report share."""
 
-from tsr_common.records import LaneAssignment, SpeedLimit, Track, TrafficLight
+from tsr_common.records import (
+    DirectionSign,
+    LaneAssignment,
+    RoadUser,
+    RoadUserArray,
+    SpeedLimit,
+    Track,
+    TrafficLight,
+)
 
 Rgb = tuple[int, int, int]
 
@@ -8,6 +16,9 @@ RELEVANT: Rgb = (0, 200, 255)
 MUTED: Rgb = (165, 165, 165)
 WHITE: Rgb = (255, 255, 255)
 SIGN_RED: Rgb = (215, 25, 35)
+TRAFFIC: Rgb = (190, 160, 255)
+LEAD: Rgb = (255, 110, 220)
+BOARD_COLOURS: dict[str, Rgb] = {"blue": (110, 170, 255), "yellow": (255, 215, 60)}
 LIGHT_COLOURS: dict[str, Rgb] = {
     "red": (255, 60, 50),
     "red_amber": (255, 120, 20),
@@ -42,6 +53,26 @@ def track_caption(track: Track) -> str:
         subject = "/".join(plate.vehicles) or plate.text or plate.meaning
         words.append(f"+ {'not ' if plate.meaning == 'except' else ''}{subject}")
     return " ".join(words)
+
+
+def board_lines(sign: DirectionSign) -> list[str]:
+    """Such as "Karlsruhe (left)". A name that the dictionary lacks is marked by quotes."""
+    lines = [" ".join(sign.routes)] if sign.routes else []
+    for place in sign.destinations:
+        name = place.text if place.known else f'"{place.text}"'
+        lines.append(f"{name} ({place.arrow.replace('_', ' ')})" if place.arrow else name)
+    return lines + list(sign.symbols)
+
+
+def road_user_caption(user: RoadUser, traffic: RoadUserArray) -> str:
+    if user.id != traffic.lead or traffic.gap is None:
+        return f"{user.kind} {user.position[0]:.0f} m"
+    closing = traffic.time_to_collision
+    return f"lead {traffic.gap:.0f} m" + ("" if closing is None else f", TTC {closing:.1f} s")
+
+
+def road_user_colour(user: RoadUser, traffic: RoadUserArray) -> Rgb:
+    return LEAD if user.id == traffic.lead else TRAFFIC
 
 
 def assignment_colour(assignment: LaneAssignment) -> Rgb:

@@ -38,6 +38,16 @@ def test_markers_show_the_track_its_lanes_and_the_limit(stage):
     assert {"lanes", "traffic_light"} <= markers.keys()
 
 
+def test_markers_show_traffic_boards_and_the_extra_sensors(stage):
+    topics = ("road_users", "direction_signs", "ranges", "visual_motion", *RESULTS)
+    markers = {each.namespace: each for each in show(stage, topics=topics)["markers"].markers}
+    assert markers["road_users"].position[:2] == (22.1, 0.25)
+    assert markers["lead"].text == "lead 16 m"
+    assert markers["direction_signs"].text == "5\nKoeln (left)"
+    assert "nearest 22.5 m" in markers["sensors"].text
+    assert "yaw +7.2 deg/s" in markers["sensors"].text
+
+
 def test_markers_are_unique_and_finite_as_rviz_demands(stage):
     lost = LaneAssignment(replace(TRACK, id=8, position=(math.nan, 0, 0)), "right")
     scene = RECORDS["lane_assignments"]

@@ -31,7 +31,9 @@ def test_every_sensor_topic_can_be_remapped():
         - {t for s in stages for t in s.outputs}
         - {"tf_static"}
     )
-    command = launched(**{topic: f"/x/{topic}" for topic in inputs})["detector"].command
+    command = launched(**{topic.replace("/", "_"): f"/x/{topic}" for topic in inputs})[
+        "detector"
+    ].command
     assert {f"{topic}:=/x/{topic}" for topic in (*inputs, "image/compressed")} <= set(command)
 
 
