@@ -1,5 +1,6 @@
 """The German Traffic Sign Detection Benchmark. `data` is the data folder."""
 
+import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -43,6 +44,11 @@ def load_frames(data: Path, split: str) -> list[SignFrame]:
         for name in names
         if name not in left_out
     ]
+
+
+def is_for_calibration(frame: Path) -> bool:
+    """A tenth of the training frames stays unseen by the networks, to fit their scores on."""
+    return zlib.crc32(frame.stem.encode()) % 10 == 0
 
 
 def held_out_boards() -> dict[str, list[Box]]:

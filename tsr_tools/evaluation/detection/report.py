@@ -29,26 +29,28 @@ TITLES = {
     "vehicles": "Drives: vehicles from 25 px",
     "people": "Drives: people from 40 px",
 }
+_CURVES = ("signs", "lights", "vehicles", "people")
 _HITS_ONLY = ("boards", "events")  # their frames are not labelled in full
 _COLUMNS = {"objects": "Objects", "ap50": "AP50", "recall": "Recall", "precision": "Precision"}
 _COLUMNS |= {"false_alarms": "False"}
 
 
 def evaluate(
-    data: Path, parameters: DetectorParameters, conditions: bool = False
+    data: Path, parameters: DetectorParameters, conditions: bool = False, split: str = "val"
 ) -> tuple[dict[str, Any], dict[str, list[Outcome]]]:
-    """The figures, and the outcomes that they sum up."""
+    """The figures, and the outcomes that they sum up. The split `train` has only signs."""
     cut = parameters.min_score
     detect = DetectorStage(parameters.model_copy(update={"min_score": LOWEST_SCORE})).detect
-    signs = SignBenchmark(data)
+    signs = SignBenchmark(data, split)
     found = signs.run(detect)
     outcomes = {
         "signs": signs.outcomes(found, corrected=True),
         "signs_raw": signs.outcomes(found, corrected=False),
-        "lights": other_kinds.light_outcomes(detect, data),
-        "boards": other_kinds.board_outcomes(detect, data),
-        **other_kinds.drive_outcomes(detect, data),
     }
+    if split == "val":
+        outcomes["lights"] = other_kinds.light_outcomes(detect, data)
+        outcomes["boards"] = other_kinds.board_outcomes(detect, data)
+        outcomes |= other_kinds.drive_outcomes(detect, data)
     results: dict[str, Any] = {"min_score": cut}
     for name, each in outcomes.items():
         figures = summary(each, cut) | {"calibration_error": calibration_error(each)}
@@ -69,7 +71,7 @@ def shortfalls(results: Mapping[str, Any]) -> list[str]:
     with BASELINE.open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file))
     found = []
-    for row in rows:
+    for row in (row for row in rows if row["figure"].split("/")[0] in results):
         value: Any = results
         for key in row["figure"].split("/"):
             value = value[key]
@@ -90,9 +92,9 @@ def print_results(results: Mapping[str, Any]) -> None:
     if results["conditions"]:
         _print_group("Signs in simulated conditions", results["conditions"])
     title = f"Detection (all but AP50 at a score of {results['min_score']:g})"
-    _print_group(title, {title: results[name] for name, title in TITLES.items()})
+    _print_group(title, {title: results[name] for name, title in TITLES.items() if name in results})
     print(f"Mean AP50 over the sign classes: {signs['mean_class_ap50']:.4f}")
-    errors = (f"{n} {results[n]['calibration_error']:.3f}" for n in ("signs", "lights", "vehicles"))
+    errors = (f"{n} {results[n]['calibration_error']:.3f}" for n in _CURVES if n in results)
     print("Calibration error:", ", ".join(errors))
 
 
@@ -101,9 +103,9 @@ def write_results(
 ) -> None:
     text = json.dumps(_without_nan(results), indent=1)
     (out / "results.json").write_text(text + "\n", encoding="utf-8")
-    curves = {name: outcomes[name] for name in ("signs", "lights", "vehicles", "people")}
+    curves = {name: outcomes[name] for name in _CURVES if name in outcomes}
     write_plots(curves, results["signs"]["classes"], out / "plots.png")
-    for name in ("signs", "lights"):
+    for name in outcomes.keys() & {"signs", "lights"}:
         write_error_sheet(outcomes[name], results["min_score"], out / f"errors_{name}.jpg")
 
 

@@ -29,10 +29,12 @@ SIZES |= {"48 px and more": (48, 10**6)}
 class SignBenchmark:
     """GTSDB labels only 43 classes, so a detection of any other is neither right nor wrong."""
 
-    def __init__(self, data: Path) -> None:
-        self.frames = gtsdb.load_frames(data, "val")
+    def __init__(self, data: Path, split: str = "val") -> None:
+        """Of `train`, only the frames that the detector's network has not seen."""
+        frames = gtsdb.load_frames(data, split)
+        self.frames = [f for f in frames if split == "val" or gtsdb.is_for_calibration(f.path)]
         if not self.frames:
-            raise InputError(f"{data / 'signs/gtsdb/val'}: holds no frames")
+            raise InputError(f"{data / 'signs/gtsdb' / split}: holds no frames")
         self._categories = gtsdb.benchmark_categories(data)
         self._zones = [
             (data / "signs/gtsdb" / row.text("file"), Truth(gtsdb.box_of(row), row.text("sign")))

@@ -1,6 +1,5 @@
 """Training frames from all data sets, each with what its labels do and do not cover."""
 
-import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -28,7 +27,6 @@ _KITTI_KINDS |= dict.fromkeys(("Car", "Van", "Truck", "Tram"), "vehicle")
 _SURE_TEACHER = 0.9
 _ROAD_WORKS_TOP = 200  # rows that the road-works set cut off its GTSDB frames
 _FIRST_BEACON_TEST_FRAME = 300
-_CALIBRATION_EVERY = 10
 
 
 @dataclass(frozen=True)
@@ -49,8 +47,7 @@ class LabelledFrame:
 
     @property
     def for_calibration(self) -> bool:
-        """A tenth of the frames stays unseen by the network, to fit its scores on."""
-        return zlib.crc32(self.path.stem.encode()) % _CALIBRATION_EVERY == 0
+        return gtsdb.is_for_calibration(self.path)
 
 
 def load_training_frames(data: Path) -> list[LabelledFrame]:
