@@ -1,49 +1,120 @@
-"""Whether a sign is a sticker on a vehicle, judged by their boxes."""
+"""Whether a sign travels on a vehicle, and whether that vehicle is a works trailer."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
-from tsr_common.records import Box
+from tsr_common.records import Box, DetectionArray
+from tsr_common.records.road_users import RoadUser, RoadUserArray
+from tsr_perception.detection.boxes import iou
+from tsr_perception.tracking.sightings import is_usable
 
 # A 20 cm sticker is 6 % of a lorry's height. The smallest road sign in front of the tallest
 # lorry is 10.5 % of it.
-_MAX_HEIGHT_SHARE = 0.08
+_STICKER_SHARE = 0.08
+_STICKER_SIZE = 0.26  # m, where the vehicle's height is known
+_CREEPING = 5.5  # m/s up to which a vehicle with a full-size sign is taken for a works trailer
 _MAX_DRIFT = 0.12  # of the vehicle's box
 _MAX_GROWTH = 0.25  # against the vehicle, as a logarithm
 _MIN_SECONDS = 0.8
 _MIN_APPROACH = 0.4  # the share of its distance by which a fixed sign would have come nearer
 _DOUBT_GRACE, _RIDE_GRACE = 0.3, 2.0  # s of sightings without a vehicle around them
+_TOPIC_TIMEOUT = 0.5  # s
+_SAME_VEHICLE = 0.4  # overlap of its boxes in two frames
 
 Place = tuple[float, float, float]  # across, down and log size, all against the vehicle's box
 
 
-class RideEvidence:
-    """A sticker is small, and keeps its place and size on the vehicle while the car drives on."""
+@dataclass(frozen=True)
+class Vehicle:
+    """What is not known is NaN, which fails every comparison."""
+
+    box: Box
+    height: float = math.nan  # m
+    distance: float = math.nan  # m
+    least_speed: float = math.nan  # m/s over the ground that it surely has
+
+    @classmethod
+    def of(cls, user: RoadUser) -> "Vehicle":
+        least_speed = user.speed - 2 * user.speed_sigma
+        return cls(user.box, user.height or math.nan, max(user.position[0], 1.0), least_speed)
+
+
+class Traffic:
+    """The vehicles in a frame: the tracked ones, or the detected while `road_users` is silent."""
 
     def __init__(self) -> None:
-        self.rides = False
+        self._latest: RoadUserArray | None = None
+
+    def receive(self, message: RoadUserArray) -> None:
+        self._latest = message
+
+    def vehicles(self, frame: DetectionArray) -> list[Vehicle]:
+        boxes = [
+            each.box
+            for each in frame.detections
+            if each.kind == "vehicle" and is_usable(each, frame.width, frame.height)
+        ]
+        latest = self._latest
+        if latest is None or abs(frame.stamp - latest.stamp) > _TOPIC_TIMEOUT:
+            return [Vehicle(box) for box in boxes]
+        tracked = [Vehicle.of(user) for user in latest.users if user.kind == "vehicle"]
+        if latest.stamp_ns == frame.stamp_ns or not (boxes and tracked):
+            return tracked
+        # Live, the answer to this frame is still on its way: move the last one to its boxes.
+        overlaps = iou([each.box for each in tracked], boxes)
+        return [
+            replace(each, box=boxes[row.argmax()]) if row.max() >= _SAME_VEHICLE else each
+            for each, row in zip(tracked, overlaps, strict=True)
+        ]
+
+
+class RideEvidence:
+    """A sign on a vehicle keeps its place and size there. One in front of it does not.
+
+    A sticker `rides` once the car has driven on, and a full-size sign once the vehicle has. On
+    a vehicle that stands or creeps, a full-size sign is `on_trailer`, and holds.
+    """
+
+    def __init__(self) -> None:
+        self.rides = self.on_trailer = False
         self._anchor: Place | None = None
+        self._is_sticker = False
         self._seconds = self._approach = self._outside = 0.0
 
     @property
     def suspected(self) -> bool:
-        return self._anchor is not None
+        return self._anchor is not None and (self._is_sticker or self.rides)
 
-    def add(self, box: Box, vehicles: Sequence[Box], seconds: float, approach: float) -> None:
-        places = [_place_on(box, vehicle) for vehicle in vehicles if _holds(vehicle, box)]
-        if not self.rides:  # later, the image's border may cut the vehicle's box
-            places = [place for place in places if place[2] <= math.log(_MAX_HEIGHT_SHARE)]
-        self._outside = 0.0 if places else self._outside + seconds
+    def add(self, box: Box, vehicles: Sequence[Vehicle], seconds: float, approach: float) -> None:
+        """`approach` is the car's way since the last sighting, over a usual sign's distance."""
+        vehicles = [Vehicle(each) if isinstance(each, tuple) else each for each in vehicles]
+        hosts = [(_place_on(box, each.box), each) for each in vehicles if _holds(each.box, box)]
+        self._outside = 0.0 if hosts else self._outside + seconds
         if self._outside > (_RIDE_GRACE if self.rides else _DOUBT_GRACE):
             self._anchor, self.rides = None, False
-        if not places or self.rides:
-            return
-        if self._anchor and any(_is_near(place, self._anchor) for place in places):
-            self._seconds += seconds
+        if not hosts or (self.rides and self._is_sticker):
+            return  # later, the image's border may cut the vehicle's box
+        kept = [host for host in hosts if self._anchor and _is_near(host[0], self._anchor)]
+        if kept:
+            self._weigh(*kept[0], seconds, approach)
+        elif not self.rides:
+            self._anchor, vehicle = min(hosts, key=lambda host: host[0][2])
+            self._is_sticker = _is_sticker(self._anchor, vehicle)
+            self._seconds = self._approach = 0.0
+
+    def _weigh(self, place: Place, vehicle: Vehicle, seconds: float, approach: float) -> None:
+        self._seconds += seconds
+        self._is_sticker = _is_sticker(place, vehicle)
+        if self._is_sticker:
             self._approach += approach
-            self.rides = self._seconds >= _MIN_SECONDS and self._approach >= _MIN_APPROACH
-        else:
-            self._anchor, self._seconds, self._approach = places[0], 0.0, 0.0
+        elif vehicle.least_speed > _CREEPING:
+            self._approach += vehicle.least_speed * seconds / vehicle.distance
+        elif vehicle.least_speed <= _CREEPING:
+            self._approach = 0.0
+        if self._seconds >= _MIN_SECONDS:
+            self.rides = self._approach >= _MIN_APPROACH
+            self.on_trailer = not self._is_sticker and vehicle.least_speed <= _CREEPING
 
 
 def _holds(vehicle: Box, box: Box) -> bool:
@@ -55,6 +126,11 @@ def _place_on(box: Box, vehicle: Box) -> Place:
     x1, y1, x2, y2 = vehicle
     x, y = (box[0] + box[2]) / 2, (box[1] + box[3]) / 2
     return (x - x1) / (x2 - x1), (y - y1) / (y2 - y1), math.log((box[3] - box[1]) / (y2 - y1))
+
+
+def _is_sticker(place: Place, vehicle: Vehicle) -> bool:
+    share = math.exp(place[2])
+    return share <= _STICKER_SHARE or share * vehicle.height <= _STICKER_SIZE
 
 
 def _is_near(first: Place, second: Place) -> bool:
