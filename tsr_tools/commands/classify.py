@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from enum import Enum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Protocol
 
 import typer
 
@@ -15,10 +15,13 @@ from tsr_common.records import Classification
 from tsr_tools.cli import BAD_INPUT, command_app
 
 if TYPE_CHECKING:
-    from tsr_perception.lights.classifier import LightClassifier
-    from tsr_perception.signs.classifier import SignClassifier
+    import numpy as np
 
 app = command_app()
+
+
+class _CropClassifier(Protocol):
+    def classify_crops(self, crops: Sequence["np.ndarray"]) -> list[Classification]: ...
 
 
 class Kind(str, Enum):
@@ -42,9 +45,7 @@ def classify(
     """Name the sign or traffic light in each crop."""
     from tsr_common.images import read_image
 
-    if backend is Backend.classic:
-        raise InputError("the classic backend is not available yet; use --backend learned")
-    classifier = _classifier(kind, model)
+    classifier = _classifier(kind, backend, model)
     failed = False
     for file in list(_files(crops)):
         try:
@@ -58,7 +59,12 @@ def classify(
         raise typer.Exit(BAD_INPUT)
 
 
-def _classifier(kind: Kind, model: Path | None) -> "SignClassifier | LightClassifier":
+def _classifier(kind: Kind, backend: Backend, model: Path | None) -> _CropClassifier:
+    if backend is Backend.classic:
+        from tsr_perception.classic.light_classifier import ClassicLightClassifier
+        from tsr_perception.classic.sign_classifier import ClassicSignClassifier
+
+        return ClassicSignClassifier(model) if kind is Kind.sign else ClassicLightClassifier(model)
     from tsr_perception.lights.classifier import LightClassifier
     from tsr_perception.signs.classifier import SignClassifier
 

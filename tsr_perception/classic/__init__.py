@@ -1,0 +1,1 @@
+"""The classical backend: the theses' candidate finders, features and hierarchical SVM."""
