@@ -1,0 +1,60 @@
+"""From the tracker's state to the message: users in base_link, and the lead vehicle."""
+
+import math
+
+from tsr_common.camera import Camera
+from tsr_common.records.road_users import RoadUser, RoadUserArray
+from tsr_perception.road_users.course import Course
+from tsr_perception.road_users.motion_models import EgoStep
+from tsr_perception.road_users.tracker import RoadUserTracker
+
+_ASSUMED_LENS = 0.25  # relative error of a range
+_MIN_CLOSING, _CLOSING_SIGMAS = 0.5, 1.5  # m/s, and standard deviations
+
+
+def answer(
+    stamp_ns: int,
+    tracker: RoadUserTracker,
+    step: EgoStep,
+    camera: Camera,
+    course: Course,
+    bonnet_length: float,
+) -> RoadUserArray:
+    if not any(user.reported for user in tracker.users):
+        return RoadUserArray(stamp_ns)
+    means, covariances = tracker.bank.estimate()
+    spreads = covariances[:, (0, 0, 1, 2), (0, 1, 1, 2)].tolist()
+    mount_x, mount_y, _ = camera.mount.xyz
+    users, leads = [], []
+    for user, state, spread in zip(tracker.users, means.tolist(), spreads, strict=True):
+        if user.id is None or not user.reported:
+            continue
+        (x, y, along, across), (xx, xy, yy, along_variance) = state[:4], spread
+        # The error of its height scales all that is relative to the camera.
+        scale = user.best_height()[1] + (0.0 if camera.calibrated else _ASSUMED_LENS**2)
+        xy += scale * x * y
+        lane, user.in_path = course.place(x + mount_x, y + mount_y, user.in_path)
+        users.append(
+            RoadUser(
+                user.id,
+                user.kind,
+                user.score,
+                (x + mount_x, y + mount_y, 0.0),
+                (math.nan,) * 3 if step.speed is None else (along + step.speed, across, 0.0),
+                (xx + scale * x * x, xy, xy, yy + scale * y * y),
+                user.box,
+                user.unseen_for,
+                lane,
+                user.in_path,
+                user.height,
+                math.sqrt(along_variance + scale * along**2 + step.speed_sigma**2),
+            )
+        )
+        if user.in_path and user.is_vehicle:
+            leads.append((x, user.id, -along, math.sqrt(along_variance)))
+    if not leads:
+        return RoadUserArray(stamp_ns, tuple(users))
+    distance, lead, closing, sigma = min(leads)
+    gap = max(distance - bonnet_length, 0.0)
+    is_closing = closing > max(_MIN_CLOSING, _CLOSING_SIGMAS * sigma)
+    return RoadUserArray(stamp_ns, tuple(users), lead, gap, gap / closing if is_closing else None)

@@ -1,0 +1,119 @@
+"""Boxes as measurements, free of lens and mount, in arrays with a row per box.
+
+A box tells where an object is in units of its own height. Its errors from frame to frame are
+small beside that of the height, which is learnt apart from the motion.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tsr_common.camera import Camera
+from tsr_common.records import Detection, DetectionArray
+from tsr_perception.detection.boxes import iou
+from tsr_perception.tracking.sightings import is_usable
+
+KINDS = ("vehicle", "pedestrian", "cyclist")
+MAX_SIGHTINGS = 100  # per frame; the strongest are kept
+
+_MAX_DETECTORS = 3
+_SAME_OBJECT = 0.35  # overlap that no one detector leaves between two of its boxes
+_BORDER = 2.0  # px within which a box counts as cut by the image's edge
+_MIN_FORWARD = 0.1  # cosine: 84° off the car's axis
+_WIDTH, _LENGTH = 1.15, 2.6  # of a vehicle, in its own heights
+_WIDTH_WEIGHT, _WIDTH_TOLERANCE = 0.4, 0.35
+_EDGE_NOISE = 1.2  # px
+_SIZE_NOISE, _CUT_SIZE_NOISE = 0.07, 0.2
+_SIDEWAYS_NOISE, _CUT_SIDEWAYS_NOISE = 0.07, 0.3  # in widths
+
+
+@dataclass(frozen=True)
+class Sightings:
+    """Angles are tangents: lengths on the plane one metre ahead of the camera."""
+
+    detections: list[Detection]
+    is_vehicle: np.ndarray
+    places: np.ndarray  # (n, 2): ahead and left of the camera, in the object's heights
+    covariances: np.ndarray  # (n, 2, 2) of the places, for an object 1 m ahead
+    sizes: np.ndarray  # apparent height
+    drops: np.ndarray  # of the lower edge below the mount's horizon
+    aspects: np.ndarray  # width over height
+    cut: np.ndarray  # by the image's border
+    turns: list[np.ndarray]  # the rows of each detector
+
+    @classmethod
+    def of(cls, frame: DetectionArray, camera: Camera) -> "Sightings | None":
+        """None if the frame shows no road user."""
+        found = [
+            each
+            for each in frame.detections
+            if each.kind in KINDS and is_usable(each, frame.width, frame.height)
+        ]
+        found = sorted(found, key=lambda each: -each.score)[:MAX_SIGHTINGS]
+        if not found:
+            return None
+        boxes = np.array([each.box for each in found], float)
+        edges, valid = _edges(boxes, camera)
+        if not valid.all():
+            found = [each for each, keep in zip(found, valid, strict=True) if keep]
+            boxes, edges = boxes[valid], edges[:, valid]
+        return _measure(found, boxes, edges, camera) if found else None
+
+
+def _edges(boxes: np.ndarray, camera: Camera) -> tuple[np.ndarray, np.ndarray]:
+    """Rows for the left, right, top and bottom edge, and which boxes the lens model covers."""
+    pixels = np.repeat(((boxes[:, :2] + boxes[:, 2:]) / 2)[None], 4, axis=0)
+    pixels[:2, :, 0], pixels[2:, :, 1] = boxes.T[::2], boxes.T[1::2]
+    rays = camera.rays(pixels).reshape(4, -1, 3)
+    edges = np.vstack([rays[:2, :, 1], rays[2:, :, 2]]) / np.maximum(rays[..., 0], _MIN_FORWARD)
+    edges[:2], edges[2:] = -np.sort(-edges[:2], axis=0), -np.sort(-edges[2:], axis=0)
+    spans = edges[::2] - edges[1::2]
+    return edges, (rays[..., 0].min(axis=0) > _MIN_FORWARD) & (spans.min(axis=0) > 1e-6)
+
+
+def _measure(
+    found: list[Detection], boxes: np.ndarray, edges: np.ndarray, camera: Camera
+) -> Sightings:
+    left, right, top, bottom = edges
+    is_vehicle = np.array([each.kind == "vehicle" for each in found])
+    limits = (camera.width - _BORDER, camera.height - _BORDER)
+    cut_across, cut_upright = ((boxes[:, :2] < _BORDER) | (boxes[:, 2:] > limits)).T
+    cut = cut_across | cut_upright
+    width, height = left - right, top - bottom
+    side = np.where(left + right > 0, 1.0, -1.0)
+    outer, inner = np.maximum(left, -right), np.maximum(right, -left)
+
+    # The width is a second opinion on the size, unless the vehicle is turned or partly hidden.
+    mismatch = np.log(width / (_WIDTH + _LENGTH * np.maximum(inner, 0)) / height)
+    trust = _WIDTH_WEIGHT * np.exp(-((mismatch / _WIDTH_TOLERANCE) ** 4))
+    trust = np.where(cut, cut_upright & (mismatch > 0), trust)
+    sizes = height * np.exp(trust * mismatch * is_vehicle)
+
+    # Beside the car, a box also holds the vehicle's flank, which ends further ahead.
+    flank = np.maximum(inner, 0) * _LENGTH * sizes * is_vehicle
+    outer = np.where(cut_across & is_vehicle, np.maximum(outer, inner + flank + sizes), outer)
+    inner = inner + np.clip(outer - inner - _WIDTH * sizes, 0, flank)
+    bearings = side * (outer + inner) / 2
+
+    edge = _EDGE_NOISE / (boxes[:, 3] - boxes[:, 1])
+    along = edge**2 + np.where(cut, _CUT_SIZE_NOISE, _SIZE_NOISE) ** 2
+    share = np.where(cut_across, _CUT_SIDEWAYS_NOISE, _SIDEWAYS_NOISE)
+    rays = np.column_stack([np.ones(len(found)), bearings])
+    covariances = along[:, None, None] * rays[:, :, None] * rays[:, None]
+    covariances[:, 1, 1] += (edge * height) ** 2 + (share * np.maximum(width, sizes)) ** 2
+    places, turns = rays / sizes[:, None], _turns(boxes, is_vehicle)
+    return Sightings(
+        found, is_vehicle, places, covariances, sizes, -bottom, width / height, cut, turns
+    )
+
+
+def _turns(boxes: np.ndarray, is_vehicle: np.ndarray) -> list[np.ndarray]:
+    """A detection does not name its detector, but a box on a stronger one is from another."""
+    same = (iou(boxes, boxes) > _SAME_OBJECT) & (is_vehicle[:, None] == is_vehicle)
+    if same.sum() == len(boxes):
+        return [np.arange(len(boxes))]
+    turns: list[list[int]] = [[] for _ in range(_MAX_DETECTORS)]
+    for row, overlaps in enumerate(same.tolist()):
+        free = (turn for turn in turns if not any(overlaps[other] for other in turn))
+        next(free, []).append(row)
+    return [np.array(turn) for turn in turns if turn]
