@@ -36,6 +36,8 @@ class Stage:
     on_demand: ClassVar[dict[str, tuple[str, ...]]] = {}
     # Those of them that nobody subscribes to now. The live runner keeps it current.
     unwatched: frozenset[str] = frozenset()
+    # Set by the live runner: a stage must then not wait for its own threads.
+    live = False
     # An optional sensor without which the stage rests, and inputs that make it needless.
     awaits: ClassVar[str] = ""
     stands_in_for: ClassVar[tuple[str, ...]] = ()

@@ -10,8 +10,8 @@ from tsr_common.stage import Stage
 _STAGES = {
     "map_matcher": ("tsr_fusion.map", "MapMatcher"),
     "lane_estimator": ("tsr_perception.markings", "LaneEstimator"),
-    "detector": ("tsr_perception.detection", "Detector"),
     "flow": ("tsr_perception.flow", "Flow"),
+    "detector": ("tsr_perception.detection", "Detector"),
     "stereo": ("tsr_perception.stereo", "Stereo"),
     "context": ("tsr_perception.scene", "Context"),
     "road_user_tracker": ("tsr_perception.road_users", "RoadUser"),

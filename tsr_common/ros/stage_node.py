@@ -34,6 +34,7 @@ class StageNode(Node):
         if conversions.message_class("speed_limit") is None:
             raise InputError("tsr_msgs is missing: run colcon build and source install/setup.bash")
         self.stage = build(given_parameters(self), self.resolve_topic_name("image"))
+        self.stage.live = True
         declare_parameters(self, self.stage)
         self._monitor = HealthMonitor(self, self.stage)
         self._feed = LiveFeed(self.stage, self._monitor.trouble)

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 from tsr_common.camera import Camera
 from tsr_common.catalogue import lookup
-from tsr_common.records import UNKNOWN, Box, Plate, Track
+from tsr_common.records import UNKNOWN, Plate, Track
 from tsr_perception.tracking.existence import Existence
 from tsr_perception.tracking.filter import LEFT, LOG_HEIGHT, ApproachFilter, Step
 from tsr_perception.tracking.labels import LabelFusion, Masses, as_records, masses_of
 from tsr_perception.tracking.looming import Looming
 from tsr_perception.tracking.parameters import TrackerParameters
 from tsr_perception.tracking.placement import Placement, mount_sigmas
-from tsr_perception.tracking.riding import RideEvidence
+from tsr_perception.tracking.riding import RideEvidence, Vehicle
 from tsr_perception.tracking.sightings import Sighting, View
 from tsr_perception.tracking.sizes import size_prior
 
@@ -68,7 +68,7 @@ class Element:
             self.placement.carry(step, camera, self._seen_for)
 
     def observe(
-        self, sighting: Sighting, step: Step, camera: Camera, vehicles: Sequence[Box]
+        self, sighting: Sighting, step: Step, camera: Camera, vehicles: Sequence[Vehicle]
     ) -> None:
         detection, gap = sighting.detection, self.unseen_for
         if self.hits:
@@ -90,8 +90,11 @@ class Element:
         if self.kind == "sign":
             self.ride.add(detection.box, vehicles, gap, approach)
         self._looming.judge(prior, step, sighting.pixels, approach)
+        creeps = self.ride.on_trailer and self._looming.doubtful
+        if creeps:  # a works trailer's sign holds, though it looms too slowly to give its range
+            self._looming.doubtful = self._looming.keeps_pace = False
         self.moving = self.ride.rides or self._looming.keeps_pace
-        self.placement = Placement.estimate(self.filter, prior, camera, self.moving)
+        self.placement = Placement.estimate(self.filter, prior, camera, self.moving or creeps)
         self.last, self.hits = sighting, self.hits + 1
         self._largest = max(self._largest, 0.0 if sighting.cut else sighting.pixels)
         self._last_distance = self.placement.position[0]

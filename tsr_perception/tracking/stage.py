@@ -1,7 +1,14 @@
 """The tracker stage: detections in, confirmed tracks out."""
 
 from tsr_common.camera import CameraSource
-from tsr_common.records import CameraInfo, DetectionArray, Fix, StaticTransforms, Twist
+from tsr_common.records import (
+    CameraInfo,
+    DetectionArray,
+    Fix,
+    RoadUserArray,
+    StaticTransforms,
+    Twist,
+)
 from tsr_common.stage import Health, Outputs, Stage
 from tsr_perception.tracking.parameters import TrackerParameters
 from tsr_perception.tracking.tracker import MAX_TRACKS, Tracker
@@ -10,7 +17,7 @@ from tsr_perception.tracking.tracker import MAX_TRACKS, Tracker
 class TrackerStage(Stage):
     name = "tracker"
     parameter_model = TrackerParameters
-    inputs = ("detections", "camera_info", "tf_static", "odom", "twist", "fix")
+    inputs = ("detections", "camera_info", "tf_static", "odom", "twist", "fix", "road_users")
     outputs = ("tracks",)
     parameters: TrackerParameters
 
@@ -28,6 +35,9 @@ class TrackerStage(Stage):
 
     def on_odom(self, record: Twist | Fix) -> None:
         self._tracker.ego.motion.update(record)
+
+    def on_road_users(self, record: RoadUserArray) -> None:
+        self._tracker.traffic.receive(record)
 
     on_tf_static = on_camera_info
     on_twist = on_fix = on_odom

@@ -13,7 +13,8 @@ from tsr_perception.tracking.filter import Step
 from tsr_perception.tracking.labels import conflict
 from tsr_perception.tracking.parameters import TrackerParameters
 from tsr_perception.tracking.plates import PlateBook
-from tsr_perception.tracking.sightings import View, is_usable, sightings_of
+from tsr_perception.tracking.riding import Traffic
+from tsr_perception.tracking.sightings import View, sightings_of
 
 MAX_DETECTIONS = 1000  # per frame
 MAX_TRACKS = 500
@@ -24,6 +25,7 @@ class Tracker:
     def __init__(self) -> None:
         self.ego = EgoEstimator()
         self.plates = PlateBook()
+        self.traffic = Traffic()
         self.elements: list[Element] = []
         self.full = False  # the last frame had sightings that MAX_TRACKS left no room for
         self._stamp_ns: int | None = None
@@ -64,11 +66,7 @@ class Tracker:
 
     def _match(self, frame: DetectionArray, camera: Camera, step: Step) -> None:
         sightings = sightings_of(frame, camera)
-        vehicles = [
-            each.box
-            for each in frame.detections
-            if each.kind == "vehicle" and is_usable(each, frame.width, frame.height)
-        ]
+        vehicles = self.traffic.vehicles(frame)
         matches = associate(self.elements, sightings)
         for index, element in enumerate(self.elements):
             if index in matches:
