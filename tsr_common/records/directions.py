@@ -17,6 +17,7 @@ class Destination:
     confidence: float = 1.0
     known: bool = False
     arrow: str = ""  # left, right, straight, half_left or half_right; empty if none is its own
+    distance: float = 0.0  # m; 0 if the board states none
 
 
 @dataclass(frozen=True)
@@ -27,9 +28,12 @@ class DirectionSign:
     unseen_for: float = 0.0  # s
     label: str = ""  # of a town sign: 310 or 311
     destinations: tuple[Destination, ...] = ()  # top to bottom
-    routes: tuple[str, ...] = ()  # route numbers
+    routes: tuple[str, ...] = ()  # "A 5", "B 36", or the bare number if the shield is unclear
     arrows: tuple[str, ...] = ()
     symbols: tuple[str, ...] = ()  # of exit, interchange, junction
+    distances: tuple[float, ...] = ()  # m; those on a line of their own, as to an exit
+    junction: str = ""  # the number in the junction symbol
+    town: str = ""  # of a town sign: the town that begins or ends here
 
 
 @dataclass(frozen=True)
