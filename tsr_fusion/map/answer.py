@@ -9,6 +9,7 @@ from tsr_fusion.map.hypothesis import Hypothesis
 from tsr_fusion.map.limits import describe_road
 from tsr_fusion.map.matcher import Matcher
 from tsr_fusion.map.network import Link
+from tsr_fusion.map.overlay import Overlay, Posted, general_limit
 from tsr_fusion.map.parameters import MapMatcherParameters
 
 _MAX_CANDIDATES = 5
@@ -22,12 +23,13 @@ _SAME_TURN = 15.0  # m
 class Answers:
     """Reads the tags of the roads met, and counts turns and unreadable tags."""
 
-    def __init__(self) -> None:
+    def __init__(self, overlay: Overlay) -> None:
+        self._overlay = overlay
         self.turns = 0
         self.unreadable = 0
         self.last_unreadable = ""
         self._unreadable_seen: set[tuple[int, str]] = set()
-        self._roads: dict[tuple[int, bool], RoadCandidate] = {}
+        self._roads: dict[tuple[int, bool, Posted | None], RoadCandidate] = {}
         self._minute = 0
         self._turned_at = -math.inf
         self._sure_of: Link | None = None
@@ -49,7 +51,10 @@ class Answers:
         if not ranked or ranked[0][0] < _LEAST_CONFIDENCE:
             return MapMatch(stamp_ns, turns=self.turns)
         candidates = tuple(
-            replace(self._road(hypothesis.link, parameters, stamp_ns), confidence=min(weight, 1.0))
+            replace(
+                self._road(hypothesis.link, hypothesis.along, parameters, stamp_ns),
+                confidence=min(weight, 1.0),
+            )
             for weight, hypothesis, _ in ranked
             if weight >= _LEAST_CONFIDENCE
         )
@@ -72,18 +77,23 @@ class Answers:
             matcher.odometer - self._turned_at if math.isfinite(self._turned_at) else None,
         )
 
-    def _road(self, link: Link, parameters: MapMatcherParameters, stamp_ns: int) -> RoadCandidate:
-        way_id = link.road.way_id
-        if (way_id, link.forward) not in self._roads:
-            self._roads[way_id, link.forward] = describe_road(
+    def _road(
+        self, link: Link, along: float, parameters: MapMatcherParameters, stamp_ns: int
+    ) -> RoadCandidate:
+        way_id, posted = link.road.way_id, self._overlay.at(link, along)
+        key = way_id, link.forward, posted
+        if key not in self._roads:
+            road = describe_road(
                 way_id,
-                link.tags,
+                posted.applied_to(link.tags) if posted else link.tags,
                 link.forward,
                 parameters,
                 stamp_ns,
                 lambda tag: self._note_unreadable(way_id, tag),
             )
-        return self._roads[way_id, link.forward]
+            # A sign changes the limit, not whether the road is in town.
+            self._roads[key] = replace(road, area=general_limit(link).area) if posted else road
+        return self._roads[key]
 
     def _note_unreadable(self, way_id: int, tag: str) -> None:
         if (way_id, tag) not in self._unreadable_seen:
@@ -126,17 +136,18 @@ class Answers:
         self, matcher: Matcher, best: Hypothesis, parameters: MapMatcherParameters, stamp_ns: int
     ) -> tuple[RoadCandidate | None, float | None, float | None]:
         """The next road with another known limit, its distance, and that of the next signal."""
-        here = self._road(best.link, parameters, stamp_ns)
+        here = self._road(best.link, best.along, parameters, stamp_ns)
         following = next_distance = signal_distance = None
         link: Link | None = best.link
         distance = -best.along
         for _ in range(_MAX_LINKS_AHEAD):
             if link is None:
                 break
-            if following is None:
-                road = self._road(link, parameters, stamp_ns)
-                if road.state != "unknown" and (road.state, road.kmh) != (here.state, here.kmh):
-                    following, next_distance = road, distance
+            for along in (0.0, *self._overlay.changes_on(link)):
+                if following is None and 0 <= distance + along <= parameters.look_ahead:
+                    road = self._road(link, along, parameters, stamp_ns)
+                    if road.state != "unknown" and (road.state, road.kmh) != (here.state, here.kmh):
+                        following, next_distance = road, distance + along
             distance += link.length
             if distance > parameters.look_ahead:
                 break

@@ -50,6 +50,12 @@ class OsmFile:
                 found[node.id] = direction if direction in ("forward", "backward") else "both"
         return found
 
+    def nodes_with(self, *keys: str) -> Iterator[tuple[int, Position, dict[str, str]]]:
+        """Id, position and tags of the nodes that have one of these keys."""
+        for node in self._objects(osmium.osm.NODE).with_filter(osmium.filter.KeyFilter(*keys)):
+            if self._exists(node, "node") and node.location.valid():
+                yield node.id, (node.location.y, node.location.x), dict(node.tags)
+
     def ways(self) -> Iterator[Way]:
         drivable = osmium.filter.TagFilter(*(("highway", kind) for kind in DRIVABLE))
         locations = self._locations()

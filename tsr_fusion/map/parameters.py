@@ -7,6 +7,9 @@ from tsr_common.vehicle import VehicleParameters
 
 class MapMatcherParameters(VehicleParameters, TimeParameters):
     map: str = parameter("", "OpenStreetMap extract (.osm or .osm.pbf). Empty: no map.")
+    survey: str = parameter(
+        "", "GeoJSON export of `tsr survey`. Its limit signs replace the map's limits."
+    )
     gps_sigma: float = parameter(
         5.0,
         "Standard deviation of a fix, per axis, where the receiver states none.",

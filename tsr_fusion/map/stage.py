@@ -9,7 +9,9 @@ from tsr_fusion.map.answer import Answers
 from tsr_fusion.map.index import MapIndex
 from tsr_fusion.map.matcher import Matcher
 from tsr_fusion.map.odometry import SAME_CLOCK_NS, Odometry
+from tsr_fusion.map.overlay import Overlay
 from tsr_fusion.map.parameters import MapMatcherParameters
+from tsr_fusion.map.survey_file import read_survey
 
 _LEAST_SIGMA = 2.0  # m; no map is better than this
 _MOST_SIGMA = 100.0  # m; a worse fix tells no road
@@ -30,13 +32,15 @@ class MapMatcherStage(Stage):
 
     def __init__(self, parameters: MapMatcherParameters) -> None:
         super().__init__(parameters)
+        self._surveyed = read_survey(parameters.survey) if parameters.survey else []
         self._index = MapIndex(parameters.map) if parameters.map else None
+        self._overlay = Overlay(self._index, self._surveyed)
         self.reset()
 
     def reset(self) -> None:
         self._matcher: Matcher | None = None
         self._odometry = Odometry()
-        self._answers = Answers()
+        self._answers = Answers(self._overlay)
         self._now_ns = self._fix_ns = 0  # the time of the filters, and of the last fix taken in
         self._sent_ns: int | None = None
         self._gap_start = 0.0  # the odometer at that fix
@@ -81,9 +85,14 @@ class MapMatcherStage(Stage):
 
     def health(self) -> Health:
         if self._index is None:
-            return Health(values={"map": "none"})
+            idle = ("the survey has no effect without a map",) if self.parameters.survey else ()
+            return Health(idle, {"map": "none"})
         answers = self._answers
         warnings = [*self._index.warnings, self._trouble]
+        if self.parameters.survey and not self._surveyed:
+            warnings.append(f"{self.parameters.survey} holds no accepted sign")
+        if self._overlay.unplaced:
+            warnings.append(f"{self._overlay.unplaced} surveyed signs lie at no road of the map")
         if answers.unreadable:
             warnings.append(f"the map has limits that cannot be read ({answers.last_unreadable})")
         if self._odometry.offset_ns:
