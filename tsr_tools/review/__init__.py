@@ -1,0 +1,1 @@
+"""What the pages of `tsr label` and `tsr survey` share: server, store and look."""

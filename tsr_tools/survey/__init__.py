@@ -1,0 +1,1 @@
+"""Signs from drives, placed on the map and offered back to it."""
