@@ -2,7 +2,7 @@
 
 import numpy as np
 
-_ROUNDS = 8
+_ROUNDS = 4
 
 
 def joint_probabilities(odds: np.ndarray) -> np.ndarray:

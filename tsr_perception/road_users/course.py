@@ -25,7 +25,7 @@ class Course:
     def place(self, x: float, y: float, was_in_path: bool) -> tuple[int | None, bool]:
         """The lane of a point in base_link, and whether it is the car's own."""
         beyond = [_beyond_edge(lane, x, y) for lane in self.lanes]
-        beyond[self.own] -= _HYSTERESIS * was_in_path
+        beyond[self.own] -= _HYSTERESIS if was_in_path else -_HYSTERESIS * (self.source == "path")
         index = beyond.index(min(beyond))
         if beyond[index] > 0:
             return None, False

@@ -16,12 +16,12 @@ from tsr_perception.road_users.sightings import Sightings
 # Mixtures: share, height in m and its relative scatter, the detector's lasting error included.
 _HEIGHTS = np.array(
     [
-        [(0.9, 1.72, 0.09), (0.07, 1.5, 0.12), (0.03, 1.15, 0.18)],  # adults to children
-        [(0.86, 1.5, 0.09), (0.1, 1.9, 0.13), (0.04, 2.9, 0.2)],  # car, van, lorry
-        [(0.45, 1.5, 0.09), (0.25, 2.0, 0.13), (0.3, 3.1, 0.2)],  # a vehicle taller than wide
+        [(0.8, 1.74, 0.09), (0.12, 1.6, 0.1), (0.05, 1.35, 0.13), (0.03, 1.05, 0.15)],  # people
+        [(0.86, 1.48, 0.09), (0.09, 1.9, 0.13), (0.025, 2.7, 0.14), (0.025, 3.6, 0.11)],  # vehicles
+        [(0.5, 1.48, 0.09), (0.2, 2.0, 0.13), (0.13, 2.7, 0.14), (0.17, 3.6, 0.11)],  # narrow ones
     ]
 )
-_TALL = 0.95  # width over height
+_NARROW = -0.22  # log of a vehicle's width over that of a car as high
 _KERB = (0.12, 0.0, 0.0)  # m above the road on which each mixture's objects stand
 _LOCAL_TILT = 0.008  # rad by which the ground under one object leaves the common plane
 _LOCAL_STEP = 0.1  # m, likewise
@@ -33,7 +33,7 @@ _MOUNT_DRIFT = 0.001  # rad/√s
 _TILT_MEMORY = 2.0  # s for which the road's tilt persists
 _LOWEST_CAMERA, _USUAL_CAMERA = 0.3, 1.3  # m; a lower one has its base_link above the road
 _STRAY = 0.02  # 1/rad: the density of boxes that stand on no road
-_GRID = np.linspace(-3.5, 3.5, 29)
+_GRID = np.linspace(-3.2, 3.2, 17)
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class GroundPlane:
 
     def heights(self, seen: Sightings, seconds: float, pitch: float = 0.0) -> Heights:
         """`pitch` is the body's, nose down. The horizon is learnt on the way."""
-        mixture = seen.is_vehicle * (1 + ((seen.aspects < _TALL) & ~seen.cut))
+        mixture = seen.is_vehicle * (1 + ((seen.breadths < _NARROW) & ~seen.cut))
         shares, usual, scatter = _HEIGHTS[mixture].transpose(2, 0, 1)
         above = self._height - np.take(_KERB, mixture)[:, None]
         sizes = seen.sizes[:, None]

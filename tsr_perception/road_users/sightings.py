@@ -20,8 +20,8 @@ _MAX_DETECTORS = 3
 _SAME_OBJECT = 0.35  # overlap that no one detector leaves between two of its boxes
 _BORDER = 2.0  # px within which a box counts as cut by the image's edge
 _MIN_FORWARD = 0.1  # cosine: 84° off the car's axis
-_WIDTH, _LENGTH = 1.15, 2.6  # of a vehicle, in its own heights
-_WIDTH_WEIGHT, _WIDTH_TOLERANCE = 0.4, 0.35
+_WIDTH, _LENGTH = 1.12, 2.2  # of a vehicle, in its own heights
+_WIDTH_WEIGHT, _WIDTH_TOLERANCE = 0.3, 0.35
 _EDGE_NOISE = 1.2  # px
 _SIZE_NOISE, _CUT_SIZE_NOISE = 0.07, 0.2
 _SIDEWAYS_NOISE, _CUT_SIDEWAYS_NOISE = 0.07, 0.3  # in widths
@@ -38,6 +38,7 @@ class Sightings:
     sizes: np.ndarray  # apparent height
     drops: np.ndarray  # of the lower edge below the mount's horizon
     aspects: np.ndarray  # width over height
+    breadths: np.ndarray  # log of the width over that of a car as high, at that bearing
     cut: np.ndarray  # by the image's border
     turns: list[np.ndarray]  # the rows of each detector
 
@@ -66,7 +67,7 @@ def _edges(boxes: np.ndarray, camera: Camera) -> tuple[np.ndarray, np.ndarray]:
     pixels[:2, :, 0], pixels[2:, :, 1] = boxes.T[::2], boxes.T[1::2]
     rays = camera.rays(pixels).reshape(4, -1, 3)
     edges = np.vstack([rays[:2, :, 1], rays[2:, :, 2]]) / np.maximum(rays[..., 0], _MIN_FORWARD)
-    edges[:2], edges[2:] = -np.sort(-edges[:2], axis=0), -np.sort(-edges[2:], axis=0)
+    edges = np.sort(edges.reshape(2, 2, -1), axis=1)[:, ::-1].reshape(4, -1)  # if upside down
     spans = edges[::2] - edges[1::2]
     return edges, (rays[..., 0].min(axis=0) > _MIN_FORWARD) & (spans.min(axis=0) > 1e-6)
 
@@ -103,12 +104,14 @@ def _measure(
     covariances[:, 1, 1] += (edge * height) ** 2 + (share * np.maximum(width, sizes)) ** 2
     places, turns = rays / sizes[:, None], _turns(boxes, is_vehicle)
     return Sightings(
-        found, is_vehicle, places, covariances, sizes, -bottom, width / height, cut, turns
+        found, is_vehicle, places, covariances, sizes, -bottom, width / height, mismatch, cut, turns
     )
 
 
 def _turns(boxes: np.ndarray, is_vehicle: np.ndarray) -> list[np.ndarray]:
     """A detection does not name its detector, but a box on a stronger one is from another."""
+    if len(boxes) == 1:
+        return [np.arange(1)]
     same = (iou(boxes, boxes) > _SAME_OBJECT) & (is_vehicle[:, None] == is_vehicle)
     if same.sum() == len(boxes):
         return [np.arange(len(boxes))]

@@ -18,9 +18,10 @@ MAX_TRACKS = 200
 _GATE = 23.5  # χ² with four degrees of freedom, for 99.99 %
 _ASPECT_SIGMA = 0.25  # as a logarithm
 _ELEVATION_SIGMA, _ELEVATION_SHARE = 0.012, 0.12  # rad, and in the box's heights
-_STRANGERS = 0.3  # new and false boxes per unit of bearing and of log range, against a miss
+_STRANGERS = 0.6  # new and false boxes per unit of bearing and of log range, against a miss
 _CLAIM = 0.2  # association probability from which a track counts as seen
 _SAME_BOX = 0.4  # overlap at which a box outside the gate still belongs to an unseen track
+_CUT_WEIGHT = 0.03
 _NEAREST = 1.0  # m ahead of the camera
 _FIRST_FRAME = 0.1  # s for which a frame counts that has none before it
 _OUTSIDE = 0.4  # share of an expected box within the image, below which its user has left
@@ -45,20 +46,25 @@ class RoadUserTracker:
             motion_models.predict(self.bank, step, camera, parameters)
             for user in self.users:
                 user.advance(step.seconds)
-            self._expect_boxes(camera)
+            if any(user.id for user in self.users):
+                self._expect_boxes(camera)
         owners: dict[int, User] = {}
         if seen:
             heights = self.ground.heights(seen, seconds, step.pitch)
             scores = heights.grounded * [each.score for each in seen.detections]
             shapes = np.column_stack([np.log(seen.aspects), seen.sizes / 2 - seen.drops])
-            facts = np.column_stack([scores, shapes, heights.logs, heights.variances]).tolist()
+            # The ground tells a height the better, the nearer the object and if all of it shows.
+            weights = seen.sizes * np.where(seen.cut, _CUT_WEIGHT, 1.0)
+            facts = np.array(
+                [scores, *shapes.T, heights.logs, heights.variances, weights]
+            ).T.tolist()
             for turn, rows in enumerate(seen.turns):
                 taken = self._fuse(seen, rows, shapes, parameters) if self.users else {}
                 if new := [row for row in rows.tolist() if row not in taken and not turn]:
                     taken |= self._open(seen, new, np.exp(heights.logs), step)
                 for row, user in taken.items():
                     user.see(seen.detections[row], *facts[row][:3])
-                    user.measure_on_ground(facts[row][3], facts[row][4], seconds)
+                    user.measure_on_ground(*facts[row][3:], seconds=seconds)
                 owners |= taken
         self._settle(seconds, parameters)
         return owners
@@ -117,7 +123,8 @@ class RoadUserTracker:
             weights[list(pairs), list(pairs.values())] = 1.0
         strays = self._strays(seen, rows, alike, pairs)
         weights[list(strays)] = 0.0
-        bank.update(innovations, weights)
+        if weights.any():
+            bank.update(innovations, weights)
         for index, column in strays.items():
             # Its box has jumped, as when it comes out from behind another. That is no motion.
             bank.means[index, :, :2] = points[index, column]

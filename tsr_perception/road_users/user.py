@@ -13,21 +13,21 @@ _TENTATIVE_TIMEOUT = 0.35  # s
 _MAX_COAST = 0.55  # s for which an unseen user is still reported
 _HEIGHT_MEMORY = 2.0  # s
 _SHAPE_GAIN = 0.5
+_STEADINESS, _BOX_MEMORY = 0.7, 0.3  # s
+_BOX_JUMP = 0.35  # in widths
 
 
 class _FadingMean:
     """Of measurements whose errors persist, so that many are no surer than one."""
 
     def __init__(self) -> None:
-        self.mean = self._weight = self._count = 0.0
+        self.mean = self.precision = self._weights = self._variance = 0.0
 
-    @property
-    def variance(self) -> float:
-        return self._count / self._weight if self._weight else math.inf
-
-    def add(self, value: float, variance: float, kept: float) -> None:
-        self._weight, self._count = self._weight * kept + 1 / variance, self._count * kept + 1
-        self.mean += (value - self.mean) / variance / self._weight
+    def add(self, value: float, variance: float, weight: float, seconds: float) -> None:
+        self._weights = self._weights * math.exp(-seconds / _HEIGHT_MEMORY) + weight
+        self.mean += (value - self.mean) * weight / self._weights
+        self._variance += (variance - self._variance) * weight / self._weights
+        self.precision = 1 / self._variance
 
 
 class User:
@@ -65,22 +65,28 @@ class User:
             gain = _SHAPE_GAIN if self._hits else 1.0
             self.log_aspect += gain * (log_aspect - self.log_aspect)
             self.elevation = elevation
-            self.box = self.seen_box = detection.box
+            self.box = self.seen_box = _steadied(detection.box, self.box, self._steadiness())
             self._hits += 1
         self._frame_score += (1 - self._frame_score) * max(min(score, 1.0), 1e-6)
         self._cyclist_votes += score if detection.kind == "cyclist" else -score
         self.unseen_for = 0.0
 
-    def measure_on_ground(self, log_height: float, variance: float, seconds: float) -> None:
-        self._ground.add(log_height, variance, math.exp(-seconds / _HEIGHT_MEMORY))
+    def _steadiness(self) -> float:
+        """The expected box's weight against the next detection."""
+        return _STEADINESS * math.exp(-self.unseen_for / _BOX_MEMORY) if self.reported else 0.0
+
+    def measure_on_ground(
+        self, log_height: float, variance: float, weight: float, seconds: float
+    ) -> None:
+        self._ground.add(log_height, variance, weight, seconds)
 
     def measure_by_stereo(self, log_height: float, variance: float) -> None:
-        self._stereo.add(log_height, variance, math.exp(-self._stereo_age / _HEIGHT_MEMORY))
+        self._stereo.add(log_height, variance, 1 / variance, self._stereo_age)
         self._stereo_age = 0.0
 
     def best_height(self) -> tuple[float, float]:
         """In m, with the variance of its logarithm."""
-        ground, stereo = 1 / self._ground.variance, 1 / self._stereo.variance
+        ground, stereo = self._ground.precision, self._stereo.precision
         mean = (ground * self._ground.mean + stereo * self._stereo.mean) / (ground + stereo)
         return math.exp(mean), 1 / (ground + stereo)
 
@@ -99,3 +105,15 @@ class User:
     def has_expired(self, seconds: float, parameters: RoadUserParameters) -> bool:
         patience = _TENTATIVE_TIMEOUT if self.id is None else parameters.remember_for
         return self.unseen_for > max(patience, seconds)
+
+
+def _steadied(seen: Box, expected: Box, weight: float) -> Box:
+    (x1, y1, x2, y2), (left, top, right, bottom) = seen, expected
+    if max(abs(left - x1), abs(right - x2)) > _BOX_JUMP * (x2 - x1):
+        return seen
+    return (
+        x1 + weight * (left - x1),
+        y1 + weight * (top - y1),
+        x2 + weight * (right - x2),
+        y2 + weight * (bottom - y2),
+    )

@@ -88,7 +88,6 @@ class RideEvidence:
 
     def add(self, box: Box, vehicles: Sequence[Vehicle], seconds: float, approach: float) -> None:
         """`approach` is the car's way since the last sighting, over a usual sign's distance."""
-        vehicles = [Vehicle(each) if isinstance(each, tuple) else each for each in vehicles]
         hosts = [(_place_on(box, each.box), each) for each in vehicles if _holds(each.box, box)]
         self._outside = 0.0 if hosts else self._outside + seconds
         if self._outside > (_RIDE_GRACE if self.rides else _DOUBT_GRACE):
