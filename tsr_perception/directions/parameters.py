@@ -1,5 +1,30 @@
-from tsr_common.parameters import Parameters
+"""Parameters of the direction reader."""
+
+from tsr_common.parameters import Parameters, parameter
 
 
 class DirectionReaderParameters(Parameters):
-    pass
+    dictionary: str = parameter("", "Text file of place and road names, one per line.")
+    map: str = parameter("", "OpenStreetMap extract whose names join the dictionary.")
+    min_text_confidence: float = parameter(
+        0.9,
+        "A name that is not in the dictionary is dropped below this confidence.",
+        minimum=0.0,
+        maximum=1.0,
+    )
+    reading_rate: float = parameter(
+        1.0,
+        "Boards read per second at most, on average.",
+        unit="Hz",
+        minimum=0.05,
+        maximum=4.0,
+        live=True,
+    )
+    board_hold: float = parameter(
+        3.0,
+        "A board is still reported for this long after it was last seen.",
+        unit="s",
+        minimum=1.5,
+        maximum=60.0,
+        live=True,
+    )

@@ -30,16 +30,8 @@ class TextLine:
 
 class LineRecogniser:
     def __init__(self) -> None:
-        options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads = options.inter_op_num_threads = 1
-        options.enable_cpu_mem_arena = False
-        model = _model_file()
-        try:
-            self._session = onnxruntime.InferenceSession(model, options, ["CPUExecutionProvider"])
-            alphabet = self._session.get_modelmeta().custom_metadata_map["character"]
-        except Exception as error:  # ONNX Runtime's errors share no narrower base class
-            raise OcrUnavailableError(f"{model} is damaged") from error
-        self._alphabet = ["", *alphabet.splitlines(), " "]
+        self._session = open_network(PACKAGE, "rec")
+        self._alphabet = alphabet_of(self._session)
 
     def read(self, grey: np.ndarray) -> TextLine:
         line = self._read(grey, 1)
@@ -62,10 +54,30 @@ class LineRecogniser:
         return TextLine("".join(character for character, _ in read).strip(), confidence)
 
 
-def _model_file() -> str:
-    package = importlib.util.find_spec(PACKAGE)
-    folder = Path(package.origin).parent if package and package.origin else None
-    models = sorted(folder.glob("models/*_rec_*.onnx")) if folder else []
+def network_file(package: str, role: str) -> Path:
+    """`role` is det for the network that finds text, and rec for the one that reads it."""
+    found = importlib.util.find_spec(package)
+    folder = Path(found.origin).parent if found and found.origin else None
+    models = sorted(folder.glob(f"models/*PP-OCRv*_{role}_*.onnx")) if folder else []
     if not models:
-        raise OcrUnavailableError("the package rapidocr-onnxruntime is not installed")
-    return str(models[-1])
+        raise OcrUnavailableError(f"the package {package.replace('_', '-')} is not installed")
+    return models[-1]
+
+
+def open_network(package: str, role: str) -> onnxruntime.InferenceSession:
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.enable_cpu_mem_arena = False
+    model = network_file(package, role)
+    try:
+        return onnxruntime.InferenceSession(str(model), options, ["CPUExecutionProvider"])
+    except Exception as error:  # ONNX Runtime's errors share no narrower base class
+        raise OcrUnavailableError(f"{model} is damaged") from error
+
+
+def alphabet_of(recogniser: onnxruntime.InferenceSession) -> list[str]:
+    """The character of each output, the first being the blank."""
+    characters = recogniser.get_modelmeta().custom_metadata_map.get("character")
+    if characters is None:
+        raise OcrUnavailableError("RapidOCR's recognition network lists no characters")
+    return ["", *characters.splitlines(), " "]

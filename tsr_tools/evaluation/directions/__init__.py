@@ -1,0 +1,1 @@
+"""How well direction boards are found and read."""
