@@ -82,8 +82,13 @@ class EgoMotion:
             sigma = 0.02 + 0.01 * abs(record.speed)
             self._odometry.add(Velocity(record.stamp, record.speed, record.yaw_rate, sigma, 0.004))
 
-    def state_at(self, stamp: float, visual_speed: float | None = None) -> EgoState:
-        """The state at `stamp`, in seconds. `visual_speed` stands in where no sensor speaks."""
+    def state_at(
+        self, stamp: float, visual_speed: float | None = None, visual_yaw_rate: float | None = None
+    ) -> EgoState:
+        """The state at `stamp`, in seconds.
+
+        `visual_speed` stands in where no sensor speaks, and `visual_yaw_rate` also for GPS.
+        """
         start = stamp if self._stamp is None else self._stamp
         if start - _CLOCK_TOLERANCE < stamp < start:
             return advance(self._state, stamp - start)
@@ -92,9 +97,11 @@ class EgoMotion:
             sensor.synchronise(stamp, elapsed)
         steps = math.ceil(elapsed / _MAX_STEP)
         for step in range(steps):
-            self._adopt_velocity(start + (step + 0.5) * elapsed / steps, visual_speed)
+            self._adopt_velocity(
+                start + (step + 0.5) * elapsed / steps, visual_speed, visual_yaw_rate
+            )
             self._state = advance(self._state, elapsed / steps)
-        self._adopt_velocity(stamp, visual_speed)
+        self._adopt_velocity(stamp, visual_speed, visual_yaw_rate)
         self._stamp = stamp
         return self._state
 
@@ -110,7 +117,9 @@ class EgoMotion:
                 found.append(f"{sensor.source} is not on the camera's clock: using arrival order")
         return tuple(found)
 
-    def _adopt_velocity(self, stamp: float, visual_speed: float | None) -> None:
+    def _adopt_velocity(
+        self, stamp: float, visual_speed: float | None, visual_yaw_rate: float | None
+    ) -> None:
         odometry, gps = self._odometry.velocity_at(stamp), self._gps.velocity_at(stamp)
         self.velocity = odometry or gps
         source: MotionSource
@@ -120,6 +129,9 @@ class EgoMotion:
         else:
             speed, yaw_rate = visual_speed or 0.0, 0.0
             source = "none" if visual_speed is None else "visual"
+        # With no speed at all, a yaw rate would pass for a sharp bend.
+        if visual_yaw_rate is not None and source in ("gps", "visual"):
+            yaw_rate = visual_yaw_rate
         self._state = replace(self._state, speed=speed, yaw_rate=yaw_rate, source=source)
 
 

@@ -25,3 +25,4 @@ class VisualMotion(Stamped):
     yaw_rate_sigma: float
     pitch_rate: float = 0.0  # rad/s, nose down
     pitch: float = 0.0  # rad, nose down, against the mount
+    pitch_sigma: float = 1.0  # rad; large until the car has moved

@@ -1,17 +1,20 @@
-"""The car's motion from frame to frame, by the looming of signs where no sensor gives it."""
+"""The car's motion from frame to frame, by looming and flow where no sensor gives it."""
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 from tsr_common.camera import Camera
 from tsr_common.motion import EgoMotion, relative_pose, rotate
-from tsr_common.records import EgoState
+from tsr_common.records import EgoState, VisualMotion
 from tsr_perception.tracking.filter import Step
 from tsr_perception.tracking.placement import Placement
+from tsr_perception.tracking.visual_turn import VisualTurn
 
 _GUESSED_SPEED, _GUESSED_SPEED_SIGMA = 13.0, 12.0  # m/s
 _UNMEASURED_YAW_RATE_SIGMA = 0.12  # rad/s
 _MIN_YAW_RATE_SIGMA = {"odometry": 0.006, "gps": 0.04}
+_MIN_FLOW_YAW_RATE_SIGMA, _MIN_FLOW_PITCH_SIGMA = 0.015, 0.02  # rad/s and rad
 _USEFUL_SPEED_SIGMA = 6.0  # m/s
 _LOOMING_SIZE = 24.0  # px; smaller boxes are drawn too large, and so grow too slowly
 _SMOOTHING = 0.3  # s
@@ -21,7 +24,9 @@ _HOLD = 30.0  # s for which a speed outlives the last sign or sensor reading
 class EgoEstimator:
     def __init__(self) -> None:
         self.motion = EgoMotion()
+        self.flow = VisualTurn()
         self.state = EgoState()
+        self._had_flow, self._yaw_rate = False, 0.0
         self._speed: float | None = None
         self._speed_age = 0.0
 
@@ -30,7 +35,24 @@ class EgoEstimator:
         self._speed_age += seconds
         if self._speed_age > _HOLD:
             self._speed = None
-        before, self.state = self.state, self.motion.state_at(stamp, self._speed)
+        flow = self.flow.until(stamp, seconds)
+        # Through an assumed lens, flow tells how the picture moves, but GPS how the car turns.
+        trusted = camera.calibrated or self.state.source != "gps"
+        seen_rate = flow.yaw_rate if flow and trusted else None
+        before, self.state = self.state, self.motion.state_at(stamp, self._speed, seen_rate)
+        step = self._sensed(before, seconds, camera)
+        if self.state.source == "odometry":
+            flow = None
+        yaw_rate = flow.yaw_rate if flow else self.state.yaw_rate
+        if (flow is not None) != self._had_flow:
+            step = replace(step, yaw_rate_jump=yaw_rate - self._yaw_rate)
+        elif flow:
+            step = replace(step, yaw_rate_jump=0.0)
+        self._had_flow, self._yaw_rate = flow is not None, yaw_rate
+        return _swung(_turned_by(flow, step, camera) if flow else step, camera)
+
+    def _sensed(self, before: EgoState, seconds: float, camera: Camera) -> Step:
+        """The step of base_link, by odometry or GPS."""
         velocity = self.motion.velocity
         if velocity is None:
             speed = _GUESSED_SPEED if self._speed is None else self._speed
@@ -41,12 +63,10 @@ class EgoEstimator:
             forward, left = velocity.speed * seconds, 0.0
         if self._speed is not None:
             self._speed = max(velocity.speed, 0.0)
-        x, y, _ = camera.mount.xyz
-        swung_x, swung_y = rotate(x, y, turn)
         return Step(
             seconds,
-            forward + swung_x - x,
-            left + swung_y - y,
+            forward,
+            left,
             turn,
             measured=True,
             speed=velocity.speed,
@@ -72,3 +92,22 @@ class EgoEstimator:
             held = speed if self._speed is None else self._speed
             self._speed = speed + (held - speed) * math.exp(-seconds / _SMOOTHING)
             self._speed_age = 0.0
+
+
+def _turned_by(flow: VisualMotion, step: Step, camera: Camera) -> Step:
+    return replace(
+        step,
+        turn=flow.yaw_rate * step.seconds,
+        yaw_rate_sigma=max(flow.yaw_rate_sigma, _MIN_FLOW_YAW_RATE_SIGMA),
+        turn_sigma=0.1 if camera.calibrated else 0.2,
+        nod=flow.pitch_rate * step.seconds,
+        pitch=flow.pitch,
+        pitch_sigma=max(flow.pitch_sigma, _MIN_FLOW_PITCH_SIGMA),
+    )
+
+
+def _swung(step: Step, camera: Camera) -> Step:
+    """The step of the camera, which a turn swings around base_link."""
+    x, y, _ = camera.mount.xyz
+    swung_x, swung_y = rotate(x, y, step.turn)
+    return replace(step, forward=step.forward + swung_x - x, left=step.left + swung_y - y)

@@ -12,6 +12,7 @@ from tsr_perception.tracking.labels import LabelFusion, Masses, as_records, mass
 from tsr_perception.tracking.looming import Looming
 from tsr_perception.tracking.parameters import TrackerParameters
 from tsr_perception.tracking.placement import Placement, mount_sigmas
+from tsr_perception.tracking.ranges import MeasuredScale
 from tsr_perception.tracking.riding import RideEvidence, Vehicle
 from tsr_perception.tracking.sightings import Sighting, View
 from tsr_perception.tracking.sizes import size_prior
@@ -45,6 +46,7 @@ class Element:
         self.filter = ApproachFilter(first, prior, step, mount_sigmas(camera))
         self.placement = Placement.estimate(self.filter, prior, camera, moving=False)
         self.ride = RideEvidence()
+        self.stereo = MeasuredScale()
         self._looming = Looming(self.filter)
         self._sighting: Masses = {}
         self._misses = 0
@@ -74,6 +76,7 @@ class Element:
         if self.hits:
             if _differ_in_shape(self.last.detection.label, detection.label):
                 self.filter.doubt_size()
+                self.stereo.clear()
             self.filter.correct(sighting, gap)
             self._seen_for += min(gap, 2 * step.seconds)
         self._sighting = masses_of(detection)
@@ -94,7 +97,10 @@ class Element:
         if creeps:  # a works trailer's sign holds, though it looms too slowly to give its range
             self._looming.doubtful = self._looming.keeps_pace = False
         self.moving = self.ride.rides or self._looming.keeps_pace
-        self.placement = Placement.estimate(self.filter, prior, camera, self.moving or creeps)
+        stereo = self.stereo.likelihood()
+        self.placement = Placement.estimate(
+            self.filter, prior, camera, self.moving or creeps, stereo
+        )
         self.last, self.hits = sighting, self.hits + 1
         self._largest = max(self._largest, 0.0 if sighting.cut else sighting.pixels)
         self._last_distance = self.placement.position[0]

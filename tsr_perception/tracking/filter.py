@@ -41,12 +41,15 @@ class Step:
     forward: float
     left: float
     turn: float
-    measured: bool  # by odometry or GPS; else the three above are zero
+    measured: bool  # by odometry or GPS; else only flow's turn, if any, is in the three above
     speed: float  # measured, or else the best guess
     speed_sigma: float
     yaw_rate_sigma: float
     turn_sigma: float  # as a share of the turn
-    yaw_rate_jump: float = 0.0  # at a new GPS fix: the estimate jumped, not the car
+    yaw_rate_jump: float = 0.0  # at a new GPS fix or source: the estimate jumped, not the car
+    nod: float = 0.0  # rad by which the nose went down, from flow
+    pitch: float = 0.0  # rad, nose down against the mount, from flow
+    pitch_sigma: float = math.inf
 
 
 class ApproachFilter:
@@ -57,6 +60,9 @@ class ApproachFilter:
         self._measured, self._speed = step.measured, step.speed
         closing = 0.0 if step.measured else step.speed * prior.scale
         self.state = np.array([*first.values, prior.scale, closing, 0.0, 0.0, 0.0])
+        if step.pitch_sigma < mount_sigmas[1]:
+            self.state[MOUNT_PITCH] = math.tan(step.pitch)
+            mount_sigmas = mount_sigmas[0], step.pitch_sigma
         motion = np.square([step.speed_sigma * prior.scale, step.yaw_rate_sigma, *mount_sigmas])
         self.covariance = np.diag([*first.variances, prior.scale_variance, *motion])
         self.ahead = True  # False for good once the object has come alongside
@@ -94,6 +100,7 @@ class ApproachFilter:
         noise = self._process_noise(step, speed_kept, yaw_kept)
         _, self.covariance = predict(self.state, self.covariance, jacobian, noise)
         self.state[:3] = y / x, z / x, log_height - math.log(x)
+        self.state[UP] += step.nod * (1 + (z / x) ** 2)
         self.state[CLOSING : TURNING + 1] = closing * speed_kept, turning * yaw_kept
 
     def correct(self, sighting: Sighting, seconds_since_last: float) -> None:

@@ -41,13 +41,20 @@ class Placement:
 
     @classmethod
     def estimate(
-        cls, approach: ApproachFilter, prior: SizePrior, camera: Camera, moving: bool
+        cls,
+        approach: ApproachFilter,
+        prior: SizePrior,
+        camera: Camera,
+        moving: bool,
+        stereo: tuple[float, float] = (0.0, 0.0),  # a likelihood of the scale, like the filter's
     ) -> "Placement":
         shift, precision = (0.0, 0.0) if moving else approach.scale_likelihood()
+        shift, precision = shift + stereo[0], precision + stereo[1]
         # An assumed focal length scales every size, so the standard ones would mislead.
         scale, variance = prior.posterior(shift, precision, snap=camera.calibrated)
         factor = _SIZE_FACTOR if camera.calibrated else _UNCALIBRATED_SIZE_FACTOR
-        scale = min(max(scale, 1 / (factor * max(prior.heights))), factor / min(prior.heights))
+        if not stereo[1]:
+            scale = min(max(scale, 1 / (factor * max(prior.heights))), factor / min(prior.heights))
         state = approach.state.tolist() if moving else approach.given_scale(scale)
         left, up, log_height = state[:3]
         ahead = math.exp(-log_height) / scale

@@ -2,12 +2,14 @@
 
 from tsr_common.camera import CameraSource
 from tsr_common.records import (
+    BoxRangeArray,
     CameraInfo,
     DetectionArray,
     Fix,
     RoadUserArray,
     StaticTransforms,
     Twist,
+    VisualMotion,
 )
 from tsr_common.stage import Health, Outputs, Stage
 from tsr_perception.tracking.parameters import TrackerParameters
@@ -17,7 +19,17 @@ from tsr_perception.tracking.tracker import MAX_TRACKS, Tracker
 class TrackerStage(Stage):
     name = "tracker"
     parameter_model = TrackerParameters
-    inputs = ("detections", "camera_info", "tf_static", "odom", "twist", "fix", "road_users")
+    inputs = (
+        "detections",
+        "camera_info",
+        "tf_static",
+        "odom",
+        "twist",
+        "fix",
+        "road_users",
+        "ranges",
+        "visual_motion",
+    )
     outputs = ("tracks",)
     parameters: TrackerParameters
 
@@ -38,6 +50,12 @@ class TrackerStage(Stage):
 
     def on_road_users(self, record: RoadUserArray) -> None:
         self._tracker.traffic.receive(record)
+
+    def on_ranges(self, record: BoxRangeArray) -> None:
+        self._tracker.ranges.receive(record)
+
+    def on_visual_motion(self, record: VisualMotion) -> None:
+        self._tracker.ego.flow.add(record)
 
     on_tf_static = on_camera_info
     on_twist = on_fix = on_odom

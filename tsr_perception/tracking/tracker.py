@@ -13,6 +13,7 @@ from tsr_perception.tracking.filter import Step
 from tsr_perception.tracking.labels import conflict
 from tsr_perception.tracking.parameters import TrackerParameters
 from tsr_perception.tracking.plates import PlateBook
+from tsr_perception.tracking.ranges import RangeBook, Seen
 from tsr_perception.tracking.riding import Traffic
 from tsr_perception.tracking.sightings import View, sightings_of
 
@@ -26,6 +27,7 @@ class Tracker:
         self.ego = EgoEstimator()
         self.plates = PlateBook()
         self.traffic = Traffic()
+        self.ranges = RangeBook()
         self.elements: list[Element] = []
         self.full = False  # the last frame had sightings that MAX_TRACKS left no room for
         self._stamp_ns: int | None = None
@@ -42,6 +44,8 @@ class Tracker:
         for element in self.elements:
             element.advance(step, camera)
         self._match(frame, camera, step)
+        sighted = (each for each in self.elements if not (each.unseen_for or each.last.cut))
+        self.ranges.note(frame.stamp_ns, camera, map(_seen, sighted))
         self._confirm(parameters, camera)
         self.elements = [each for each in self.elements if not each.has_expired(parameters, step)]
         if not step.measured:
@@ -94,6 +98,10 @@ class Tracker:
         if self._view is None or self._view[0] is not camera:
             self._view = camera, View.of(camera)
         return self._view[1]
+
+
+def _seen(element: Element) -> Seen:
+    return Seen(element.stereo, element.last.detection.box, *element.filter.state[:3].tolist())
 
 
 def _continues(new: Element, lost: Element) -> bool:

@@ -5,7 +5,7 @@ from typing import Any
 from tsr_tools.cli import LazyGroup, command_app
 
 
-class _Subjects(LazyGroup):
+class Subjects(LazyGroup):
     prefix = "eval_"
     names = (
         "detection",
@@ -31,7 +31,7 @@ class _Subjects(LazyGroup):
         return super().parse_args(ctx, args)
 
 
-app = command_app(cls=_Subjects)
+app = command_app(cls=Subjects)
 
 
 @app.callback()

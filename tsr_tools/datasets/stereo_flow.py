@@ -1,0 +1,60 @@
+"""Picture pairs with true disparities or true flow, from Middlebury and KITTI 2015."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from tsr_common.errors import InputError
+
+# The grey levels of one disparity in groundtruth.png, and the largest disparity to search.
+MIDDLEBURY = {"tsukuba": (16, 15), "venus": (8, 19), "teddy": (4, 59), "cones": (4, 59)}
+FLOW_PAIRS = ("rubberwhale", "kitti_flow_000000")
+_ROAD_PAIR = "kitti_stereo_000046"
+
+
+@dataclass(frozen=True, eq=False)
+class StereoPair:
+    name: str
+    left: np.ndarray
+    right: np.ndarray
+    truth: np.ndarray  # NaN where it is not scored
+    largest: int
+    tolerance: float  # px, as its benchmark sets it
+
+
+@lru_cache(maxsize=len(MIDDLEBURY))
+def middlebury_pair(data: Path, name: str) -> StereoPair:
+    """Scored where neither view is occluded."""
+    folder, (scale, largest) = data / "stereo_flow/middlebury" / name, MIDDLEBURY[name]
+    left, right, levels, mask = (
+        _read(folder / f"{file}.png") for file in ("imL", "imR", "groundtruth", "nonocc")
+    )
+    return StereoPair(name, left, right, np.where(mask == 255, levels / scale, np.nan), largest, 1)
+
+
+def road_pair(data: Path) -> StereoPair:
+    folder = data / "stereo_flow" / _ROAD_PAIR
+    levels = _read(folder / "disp_occ.png", cv2.IMREAD_UNCHANGED)
+    truth = np.where(levels > 0, levels / 256, np.nan)
+    return StereoPair(
+        "kitti", _read(folder / "left.png"), _read(folder / "right.png"), truth, 127, 3
+    )
+
+
+def flow_pair(data: Path, name: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Two grey frames, and the flow at each pixel of the first; NaN where it is unknown."""
+    folder = data / "stereo_flow" / name
+    coded = _read(folder / "flow.png", cv2.IMREAD_UNCHANGED)
+    flow = np.where(coded[..., :1] > 0, (coded[..., :0:-1] - 32768.0) / 64, np.nan)
+    return _read(folder / "frame1.png"), _read(folder / "frame2.png"), flow
+
+
+def _read(path: Path, flags: int = cv2.IMREAD_GRAYSCALE) -> np.ndarray:
+    if not path.is_file():
+        raise InputError(f"{path}: no such file; give the data folder with --data")
+    if (picture := cv2.imread(str(path), flags)) is None:
+        raise InputError(f"{path}: not a readable picture")
+    return picture

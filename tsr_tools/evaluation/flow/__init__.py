@@ -1,0 +1,1 @@
+"""The measures of `tsr eval flow`."""

@@ -1,0 +1,1 @@
+"""Tuning of any numeric parameters against any measure of `tsr eval`."""
