@@ -7,6 +7,7 @@ import typer
 
 from tsr_common.errors import InputError
 from tsr_tools.cli import command_app
+from tsr_tools.evaluation.subject import ConfigOption, Split, SplitOption
 
 app = command_app()
 
@@ -31,7 +32,8 @@ def drives(
     rates: Annotated[
         Path | None, typer.Option(help="results.json of `tsr eval detection --conditions`.")
     ] = None,
-    config: Annotated[Path | None, typer.Option(help="Parameters for the stages.")] = None,
+    config: ConfigOption = None,
+    split: SplitOption = Split.VAL,
     worst: Annotated[int, typer.Option(min=0, help="Wrong stretches to list.")] = 10,
     run: Annotated[
         Path | None, typer.Option(help="Score this folder of `tsr run` instead.")
@@ -53,6 +55,7 @@ def drives(
     from tsr_tools.simulator.routes.drives import plan_drives
     from tsr_tools.simulator.routes.rates import MEASURED
 
+    seed += split.first_seed
     if rendered:
         from tsr_tools.evaluation.drives.rendered import rendering_camera
 

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from tsr_tools.cli import command_app
+from tsr_tools.evaluation.subject import ConfigOption, Split, SplitOption, write_results
 
 app = command_app()
 
@@ -18,10 +19,13 @@ def lanes(
     ),
     out: Annotated[Path, typer.Option(help="For results.json.")] = Path("out/eval/lanes"),
     scenes: Annotated[int, typer.Option(min=1, help="Simulated scenes a row.")] = 100,
+    config: ConfigOption = None,
+    split: SplitOption = Split.VAL,
 ) -> None:
     """Measure sign-to-lane assignment in simulation."""
     from tsr_tools.evaluation.tracking import report
 
     out.mkdir(parents=True, exist_ok=True)
-    report.write_results({"sign_to_lane_simulated": report.lanes_report(scenes)}, out)
+    seeds = range(split.first_seed, split.first_seed + scenes)
+    write_results({"sign_to_lane_simulated": report.lanes_report(seeds, config)}, out)
     print(f"The results are in {out}", file=sys.stderr)

@@ -1,13 +1,14 @@
 """`tsr eval lights`."""
 
-import json
 from enum import Enum
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from tsr_common.errors import InputError
 from tsr_tools.cli import command_app
+from tsr_tools.evaluation.subject import ConfigOption, Split, SplitOption, write_results
 
 app = command_app()
 
@@ -29,20 +30,25 @@ def lights(
         Path | None, typer.Option(help="A classifier from `tsr train lights`.")
     ] = None,
     approaches: Annotated[int, typer.Option(min=1, help="Simulated per junction type.")] = 100,
+    config: ConfigOption = None,
+    split: SplitOption = Split.VAL,
 ) -> None:
     """Measure light states, detection, phase changes and which light governs the car."""
     from tsr_tools.evaluation.lights import pictures, recordings, relevance, report
 
     measures = {
         Part.CROPS: lambda: pictures.evaluate_crops(data, model),
-        Part.FRAMES: lambda: pictures.evaluate_frames(data, model),
-        Part.SEQUENCE: lambda: recordings.evaluate_sequence(data, model),
-        Part.DRIVES: lambda: recordings.evaluate_drives(data, model),
-        Part.RELEVANCE: lambda: relevance.evaluate_relevance(approaches),
+        Part.FRAMES: lambda: pictures.evaluate_frames(data, model, config),
+        Part.SEQUENCE: lambda: recordings.evaluate_sequence(data, model, config),
+        Part.DRIVES: lambda: recordings.evaluate_drives(data, model, config),
+        Part.RELEVANCE: lambda: relevance.evaluate_relevance(approaches, split.first_seed, config),
     }
+    available = [Part.RELEVANCE] if split is Split.TRAIN else list(Part)
+    if not set(only or ()) <= set(available):
+        raise InputError("--split train has only relevance; the other parts need --split val")
     out.mkdir(parents=True, exist_ok=True)
     results: dict[str, Any] = {}
-    for part in dict.fromkeys(only or Part):
+    for part in dict.fromkeys(only or available):
         results[part.value] = measures[part]()
         report.print_part(part.value, results[part.value])
-        (out / "results.json").write_text(json.dumps(results, indent=1) + "\n", encoding="utf-8")
+        write_results(results, out)

@@ -1,6 +1,5 @@
 """`tsr eval map`."""
 
-import json
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,6 +7,7 @@ import typer
 
 from tsr_tools.cli import command_app
 from tsr_tools.console import print_table, progress
+from tsr_tools.evaluation.subject import ConfigOption, write_results
 
 app = command_app()
 
@@ -32,27 +32,33 @@ def map_matching(
     copies: Annotated[
         int, typer.Option(min=0, max=100, help="Size of the large map; 0 skips it.")
     ] = 10,
+    config: ConfigOption = None,
 ) -> None:
     """Measure the map matcher: real tracks under noise, and its cost on a large map."""
     from tsr_tools.evaluation.map_scaling import measure_scaling
 
     out.mkdir(parents=True, exist_ok=True)
-    results = {"sigma": sigma, "repeats": repeats, "tracks": _accuracy(data, sigma, repeats)}
+    results = {
+        "sigma": sigma,
+        "repeats": repeats,
+        "tracks": _accuracy(data, sigma, repeats, config),
+    }
     if copies:
         results["maps"] = costs = measure_scaling(data / "maps", copies)
         rows = [(title, *(each[key] for each in costs.values())) for key, title in _COSTS.items()]
         print_table("CPU time and memory", ("", *costs), rows)
-    (out / "results.json").write_text(json.dumps(results, indent=1) + "\n", encoding="utf-8")
+    write_results(results, out)
 
 
-def _accuracy(data: Path, sigma: float, repeats: int) -> list[dict[str, Any]]:
+def _accuracy(data: Path, sigma: float, repeats: int, config: Path | None) -> list[dict[str, Any]]:
     from tsr_tools.datasets.gps_tracks import read_gps_tracks
     from tsr_tools.evaluation.map_accuracy import MEASURES, score_track
 
     tracks = read_gps_tracks(data)
     fixes = {track.name: len(track.fixes) for track in tracks}
     counts = {
-        track.name: score_track(track, sigma, repeats) for track in progress(tracks, "Tracks")
+        track.name: score_track(track, sigma, repeats, config)
+        for track in progress(tracks, "Tracks")
     }
     inputs = list(counts[tracks[0].name])
     counts["all"] = {kind: sum(each[kind] for each in counts.values()) for kind in inputs}  # type: ignore[misc]

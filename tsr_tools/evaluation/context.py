@@ -10,7 +10,6 @@ from tsr_common.images import read_image
 from tsr_common.logic import Network
 from tsr_common.logic.learning import Example
 from tsr_common.records import Context, Frame
-from tsr_perception.detection.parameters import DetectorParameters
 from tsr_perception.detection.stage import DetectorStage
 from tsr_perception.scene.parameters import ContextParameters
 from tsr_perception.scene.road_works import RoadWorksEstimator
@@ -18,6 +17,7 @@ from tsr_perception.scene.stage import ContextStage
 from tsr_tools.console import print_table, progress
 from tsr_tools.datasets.kitti_drives import PackedDrive, drive_folders
 from tsr_tools.datasets.scenes import load_weather
+from tsr_tools.evaluation.subject import stage_parameters
 from tsr_tools.training.context import road_works
 
 _FIRST_UNSEEN_FRAME = 300  # the detector was trained on the beacons of the frames before
@@ -50,10 +50,12 @@ def evaluate_weather(data: Path, parameters: ContextParameters) -> dict[str, Any
     return {**rows, "confusions": dict(confusions.most_common())}
 
 
-def evaluate_drives(data: Path, parameters: ContextParameters) -> dict[str, Any]:
+def evaluate_drives(
+    data: Path, parameters: ContextParameters, config: Path | None = None
+) -> dict[str, Any]:
     """Sunny drives without road works, from a camera that the weather network never saw."""
     results = {}
-    stage, detector = ContextStage(parameters), DetectorStage(DetectorParameters())
+    stage, detector = ContextStage(parameters), DetectorStage(stage_parameters(config, "detector"))
     for folder in progress(drive_folders(data), "Drives"):
         stage.reset()
         detector.reset()

@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from tsr_common.geodesy import LocalPlane
 from tsr_common.records import Fix, MapMatch, RoadCandidate, Twist
-from tsr_fusion.map.parameters import MapMatcherParameters
 from tsr_fusion.map.stage import MapMatcherStage
 from tsr_tools.datasets.gps_tracks import GpsTrack
+from tsr_tools.evaluation.subject import stage_parameters
 from tsr_tools.simulator.routes.receiver import gps_errors, odometry_readings
 
 MEASURES = ("same_road", "same_way", "same_limit")
@@ -64,9 +65,11 @@ def agreement(
     return counts
 
 
-def score_track(track: GpsTrack, sigma: float, repeats: int) -> dict[str, np.ndarray]:
+def score_track(
+    track: GpsTrack, sigma: float, repeats: int, config: Path | None = None
+) -> dict[str, np.ndarray]:
     """Agreeing fixes over all repeats, with odometry and without."""
-    stage = MapMatcherStage(MapMatcherParameters(map=str(track.map)))
+    stage = MapMatcherStage(stage_parameters(config, "map_matcher", map=str(track.map)))
     clean = best_roads(stage, track.fixes, track.twists)
     counts = {name: np.zeros(len(MEASURES), int) for name in ("gps+odometry", "gps")}
     for seed in range(repeats):

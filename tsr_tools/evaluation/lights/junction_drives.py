@@ -142,8 +142,8 @@ class JunctionDrive:
             symbol = "round" if rng.random() < UNRECOGNISED else "pedestrian"
             self._heads.append(self._head(position, Cycle.random("pedestrian", rng), symbol))
 
-    def moments(self) -> Iterator[Moment]:
-        assigner: Stage = LaneAssignerStage(LaneAssignerParameters())
+    def moments(self, parameters: LaneAssignerParameters | None = None) -> Iterator[Moment]:
+        assigner: Stage = LaneAssignerStage(parameters or LaneAssignerParameters())
         plane = LocalPlane(self._approach.latitude, self._approach.longitude)
         gps_error, heading_error = self._rng.normal(0, 3, 2), self._rng.normal(0, 0.015)
         y = -LANE_WIDTH * self._lane + self._rng.normal(0, 0.25)

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from tsr_perception.detection.boxes import iou
-from tsr_perception.detection.parameters import DetectorParameters
 from tsr_perception.detection.stage import DetectorStage
 from tsr_perception.lights.classifier import STATES, LightClassifier
 from tsr_tools.datasets.lights import LightCrop, load_crops
 from tsr_tools.evaluation.detection import matching
 from tsr_tools.evaluation.detection.conditions import CONDITIONS
 from tsr_tools.evaluation.detection.other_kinds import MIN_LIGHT, light_outcomes
+from tsr_tools.evaluation.subject import stage_parameters
 
 STOP_STATES = ("red", "red_amber", "amber")
 _ARROWS = ("left", "right", "straight")
@@ -35,8 +35,8 @@ def evaluate_crops(data: Path, model: Path | None) -> dict[str, Any]:
     return {name: _score(classifier, group) for name, group in groups.items()}
 
 
-def evaluate_frames(data: Path, model: Path | None) -> dict[str, Any]:
-    parameters = DetectorParameters(light_model=str(model or ""))
+def evaluate_frames(data: Path, model: Path | None, config: Path | None = None) -> dict[str, Any]:
+    parameters = stage_parameters(config, "detector", light_model=str(model or ""))
     outcomes = light_outcomes(DetectorStage(parameters).detect, data)
     groups = {"val": outcomes}
     for source, prefix in (("gtsdb", "gtsdb_"), ("bdd100k", "bdd_")):

@@ -31,8 +31,10 @@ def replay(
             yield from (out for _, out in pipeline.feed(topic, record) if isinstance(out, wanted))
 
 
-def governing_states(path: Path, model: Path | None = None) -> list[str]:
-    configuration = Configuration.load(None, {"light_model": str(model or "")})
+def governing_states(
+    path: Path, model: Path | None = None, config: Path | None = None
+) -> list[str]:
+    configuration = Configuration.load(config, {"light_model": str(model or "")})
     stages = [name for name in STAGES if configuration.enabled(name)]
     return [light.state for light in replay(path, configuration, stages, TrafficLight)]
 
@@ -61,17 +63,23 @@ def score_sequence(states: Sequence[str], truth: Sequence[str]) -> dict[str, Any
     return {"first_answer": first, "changes": delays, "other_changes": others}
 
 
-def evaluate_sequence(data: Path, model: Path | None = None) -> dict[str, Any]:
-    return score_sequence(governing_states(sequence_video(data), model), sequence_states(data))
+def evaluate_sequence(
+    data: Path, model: Path | None = None, config: Path | None = None
+) -> dict[str, Any]:
+    return score_sequence(
+        governing_states(sequence_video(data), model, config), sequence_states(data)
+    )
 
 
-def evaluate_drives(data: Path, model: Path | None = None) -> dict[str, dict[str, int]]:
+def evaluate_drives(
+    data: Path, model: Path | None = None, config: Path | None = None
+) -> dict[str, dict[str, int]]:
     folders = sorted((data / "drives").glob("kitti_*"))
     if not any(folder.name == RED_DRIVE for folder in folders):
         raise InputError(f"{data / 'drives'}: lacks {RED_DRIVE}")
     results = {}
     for folder in folders:
-        states = governing_states(folder, model)
+        states = governing_states(folder, model, config)
         results[folder.name] = {
             "frames": len(states),
             "governed": sum(state != UNKNOWN for state in states),

@@ -9,25 +9,29 @@ import yaml
 
 from tsr_common.records import IntendedTurn, TrafficLight
 from tsr_fusion.lights.junctions import FORMAT_VERSION
-from tsr_fusion.lights.parameters import TrafficLightParameters
 from tsr_fusion.lights.stage import TrafficLightStage
 from tsr_tools.console import progress
 from tsr_tools.evaluation.lights.junction_drives import JunctionDrive, Moment, approaches
+from tsr_tools.evaluation.subject import stage_parameters
 
 Figures = dict[str, float]
 
 
-def evaluate_relevance(drives: int, seed: int = 0) -> dict[str, dict[str, Figures]]:
+def evaluate_relevance(
+    drives: int, seed: int = 0, config: Path | None = None
+) -> dict[str, dict[str, Figures]]:
     """Figures by junction type, with the junction file and with no map, on the same drives."""
+    unmapped = stage_parameters(config, "traffic_light").model_copy(update={"junctions": ""})
+    assigner = stage_parameters(config, "lane_assigner")
     stages = {
-        "junction file": _mapped_stage(),
-        "no map": TrafficLightStage(TrafficLightParameters()),
+        "junction file": _mapped_stage(config),
+        "no map": TrafficLightStage(unmapped),
     }
     counts: dict[str, dict[str, Counter[str]]] = {mode: {} for mode in stages}
     rng = np.random.default_rng(seed)
     for name, approach in progress(list(approaches().items()) * drives, "Junctions"):
         drive = JunctionDrive(approach, rng)
-        moments = list(drive.moments())
+        moments = list(drive.moments(assigner))
         for mode, stage in stages.items():
             stage.reset()
             stage.handle("intended_turn", IntendedTurn(0, drive.intended_turn or "unknown"))
@@ -45,12 +49,12 @@ def evaluate_relevance(drives: int, seed: int = 0) -> dict[str, dict[str, Figure
     }
 
 
-def _mapped_stage() -> TrafficLightStage:
+def _mapped_stage(config: Path | None) -> TrafficLightStage:
     listed = [approach.model_dump() for approach in approaches().values()]
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "junctions.yaml"
         path.write_text(yaml.safe_dump({"version": FORMAT_VERSION, "approaches": listed}))
-        return TrafficLightStage(TrafficLightParameters(junctions=str(path)))
+        return TrafficLightStage(stage_parameters(config, "traffic_light", junctions=str(path)))
 
 
 def _grade(light: TrafficLight, moment: Moment) -> list[str]:

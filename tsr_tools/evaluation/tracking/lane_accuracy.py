@@ -3,13 +3,15 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from tsr_common.records import LaneAssignment, LaneAssignmentArray
-from tsr_fusion.lanes.parameters import LaneAssignerParameters
 from tsr_fusion.lanes.stage import LaneAssignerStage
+from tsr_perception.tracking.stage import TrackerStage
+from tsr_tools.evaluation.subject import stage_parameters
 from tsr_tools.evaluation.tracking.approach import Approach, Moment, Thing
 from tsr_tools.evaluation.tracking.range_error import tracked
 
@@ -81,10 +83,12 @@ def random_scene(seed: int) -> tuple[Approach, dict[str, Truth]]:
     return plan, truth
 
 
-def assigned(plan: Approach) -> Iterator[tuple[Moment, LaneAssignmentArray]]:
+def assigned(
+    plan: Approach, config: Path | None = None
+) -> Iterator[tuple[Moment, LaneAssignmentArray]]:
     """Each frame of a drive with the lane assigner's answer."""
-    stage = LaneAssignerStage(LaneAssignerParameters())
-    for moment, tracks in tracked(plan):
+    stage = LaneAssignerStage(stage_parameters(config, "lane_assigner"))
+    for moment, tracks in tracked(plan, TrackerStage(stage_parameters(config, "tracker"))):
         for topic, record in [*moment.messages, ("tracks", tracks)]:
             if topic in stage.inputs:
                 for _, answer in stage.handle(topic, record):
@@ -92,22 +96,26 @@ def assigned(plan: Approach) -> Iterator[tuple[Moment, LaneAssignmentArray]]:
                     yield moment, answer
 
 
-def lane_accuracy(condition: str, seeds: range) -> dict[str, dict[str, float]]:
+def lane_accuracy(
+    condition: str, seeds: range, config: Path | None = None
+) -> dict[str, dict[str, float]]:
     """Right and counted assignments: by group, for all, and in the frame where a sign is passed."""
     right: Counter[str] = Counter()
     counted: Counter[str] = Counter()
     for seed in seeds:
         plan, truth = random_scene(seed)
-        for key, correct in _judge(replace(plan, **CONDITIONS[condition]), truth):
+        for key, correct in _judge(replace(plan, **CONDITIONS[condition]), truth, config):
             counted[key] += 1
             right[key] += correct
     keys = [key for key in ("all", *GROUPS, "when passed") if counted[key]]
     return {key: {"share": right[key] / counted[key], "count": counted[key]} for key in keys}
 
 
-def _judge(plan: Approach, truth: dict[str, Truth]) -> Iterator[tuple[str, bool]]:
+def _judge(
+    plan: Approach, truth: dict[str, Truth], config: Path | None
+) -> Iterator[tuple[str, bool]]:
     ahead = set(truth)
-    for moment, answer in assigned(plan):
+    for moment, answer in assigned(plan, config):
         for thing, x in zip(plan.things, moment.positions[:, 0], strict=True):
             expected = truth[thing.label]
             found = [each for each in answer.assignments if each.track.label == thing.label]

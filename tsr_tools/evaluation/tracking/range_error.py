@@ -57,13 +57,20 @@ def random_approach(label: str, width: float, seed: int) -> Approach:
     )
 
 
-def range_errors(source: str, label: str, width: float, runs: int) -> dict[str, Any]:
+def range_errors(
+    source: str,
+    label: str,
+    width: float,
+    runs: int,
+    first_seed: int = 0,
+    parameters: TrackerParameters | None = None,
+) -> dict[str, Any]:
     """Over all frames in the range. One without a track counts as an infinite error."""
     errors: list[float] = []
     size_alone: list[float] = []
-    for seed in range(runs):
+    for seed in range(first_seed, first_seed + runs):
         plan = replace(random_approach(label, width, seed), **SOURCES[source])
-        for moment, answer in tracked(plan):
+        for moment, answer in tracked(plan, TrackerStage(parameters or TrackerParameters())):
             truth = math.hypot(*moment.positions[0, :2])
             if NEAR <= truth <= FAR:
                 ranges = [math.hypot(*track.position[:2]) for track in answer.tracks]

@@ -25,12 +25,11 @@ from tsr_common.records import (
     TrackArray,
 )
 from tsr_perception.detection.boxes import iou
-from tsr_perception.detection.parameters import DetectorParameters
 from tsr_perception.detection.stage import DetectorStage
-from tsr_perception.tracking.parameters import TrackerParameters
 from tsr_perception.tracking.sizes import size_prior
 from tsr_perception.tracking.stage import TrackerStage
 from tsr_tools.datasets.kitti_drives import PackedDrive
+from tsr_tools.evaluation.subject import stage_parameters
 from tsr_tools.tables import read_table
 
 MOTION_TOPICS = {"odometry": ("odom", "fix"), "GPS": ("fix",), "none": ()}
@@ -90,9 +89,9 @@ def read_events(folder: Path) -> list[Event]:
     ]
 
 
-def detected(folder: Path) -> Iterator[tuple[str, Stamped]]:
+def detected(folder: Path, config: Path | None = None) -> Iterator[tuple[str, Stamped]]:
     """The drive's records, with each image replaced by its detections."""
-    detector = DetectorStage(DetectorParameters())
+    detector = DetectorStage(stage_parameters(config, "detector"))
     with PackedDrive(folder) as drive:
         for topic, record in drive:
             if topic in detector.inputs:
@@ -101,8 +100,10 @@ def detected(folder: Path) -> Iterator[tuple[str, Stamped]]:
                 yield topic, record
 
 
-def follow(messages: Sequence[tuple[str, Stamped]], motion: str) -> list[Followed]:
-    parameters = TrackerParameters(rectified=True)
+def follow(
+    messages: Sequence[tuple[str, Stamped]], motion: str, config: Path | None = None
+) -> list[Followed]:
+    parameters = stage_parameters(config, "tracker", rectified=True)
     stage, cameras = TrackerStage(parameters), CameraSource(parameters)
     for _, record in messages:
         if isinstance(record, CameraInfo | StaticTransforms):

@@ -1,6 +1,5 @@
 """The tables of `tsr eval tracking` and `tsr eval lanes`."""
 
-import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -8,16 +7,18 @@ from typing import Any
 import cv2
 
 from tsr_tools.console import print_table, progress
+from tsr_tools.evaluation.subject import stage_parameters
 from tsr_tools.evaluation.tracking import lane_accuracy, range_error
 
 _VERDICTS = ("right", "undecided", "wrong class", "not listed")
 
 
-def range_report(runs: int) -> list[dict[str, Any]]:
+def range_report(runs: int, first_seed: int, config: Path | None) -> list[dict[str, Any]]:
+    parameters = stage_parameters(config, "tracker")
     cases = [(source, *size) for source in range_error.SOURCES for size in range_error.sign_sizes()]
     rows: list[dict[str, Any]] = [
         {"motion": source, "label": label, "width": width}
-        | range_error.range_errors(source, label, width, runs)
+        | range_error.range_errors(source, label, width, runs, first_seed, parameters)
         for source, label, width in progress(cases, "Simulating approaches", len(cases))
     ]
     shares = ("tracked", "median", "p90", "median_size_alone")
@@ -29,14 +30,17 @@ def range_report(runs: int) -> list[dict[str, Any]]:
     return rows
 
 
-def drives_report(folders: Sequence[Path], out: Path) -> list[dict[str, Any]]:
+def drives_report(folders: Sequence[Path], out: Path, config: Path | None) -> list[dict[str, Any]]:
     from tsr_tools.evaluation.tracking import real_drives  # loads the networks' runtime
 
     rows: list[dict[str, Any]] = []
     for folder in progress(folders, "Tracking the real drives", len(folders)):
-        events, messages = real_drives.read_events(folder), list(real_drives.detected(folder))
+        events, messages = (
+            real_drives.read_events(folder),
+            list(real_drives.detected(folder, config)),
+        )
         for motion in real_drives.MOTION_TOPICS:
-            signs = real_drives.follow(messages, motion)
+            signs = real_drives.follow(messages, motion, config)
             rows.append({"drive": folder.name, "motion": motion} | real_drives.score(signs, events))
             if motion == "odometry" and signs:
                 verdicts = [track["verdict"] for track in rows[-1]["tracks"]]
@@ -59,15 +63,15 @@ def drives_report(folders: Sequence[Path], out: Path) -> list[dict[str, Any]]:
     return rows
 
 
-def lanes_report(scenes: int) -> dict[str, Any]:
+def lanes_report(seeds: range, config: Path | None) -> dict[str, Any]:
     conditions = list(lane_accuracy.CONDITIONS)
     results = {
-        condition: lane_accuracy.lane_accuracy(condition, range(scenes))
+        condition: lane_accuracy.lane_accuracy(condition, seeds, config)
         for condition in progress(conditions, "Simulating gantries", len(conditions))
     }
     columns = ("all", *lane_accuracy.GROUPS, "when passed")
     print_table(
-        f"Right assignments within 60 m, simulated, {scenes} scenes a row",
+        f"Right assignments within 60 m, simulated, {len(seeds)} scenes a row",
         ("inputs", "count", *columns),
         (
             [name, row["all"]["count"]]
@@ -76,10 +80,6 @@ def lanes_report(scenes: int) -> dict[str, Any]:
         ),
     )
     return results
-
-
-def write_results(results: dict[str, Any], out: Path) -> None:
-    (out / "results.json").write_text(json.dumps(results, indent=2) + "\n", encoding="utf-8")
 
 
 def _percent(share: float | None) -> str:
