@@ -15,7 +15,7 @@ class RoadUser:
     position: Vector3  # on the road, below the middle of its nearest face
     velocity: Vector3 = (0.0, 0.0, 0.0)  # m/s over the ground; NaN without ego-motion
     covariance: tuple[float, float, float, float] = (1.0, 0.0, 0.0, 1.0)  # xx, xy, yx, yy
-    box: Box = (0.0, 0.0, 0.0, 0.0)  # as seen in this frame, or else where it is expected
+    box: Box = (0.0, 0.0, 0.0, 0.0)  # steadied over frames; while unseen, where it is expected
     unseen_for: float = 0.0  # s
     lane: int | None = None  # index into the lanes; None outside them or without them
     in_path: bool = False  # in the car's own lane

@@ -9,6 +9,7 @@ from tsr_perception.road_users.motion_models import EgoStep
 from tsr_perception.road_users.tracker import RoadUserTracker
 
 _ASSUMED_LENS = 0.25  # relative error of a range
+_DRIVING = 1.0  # m/s
 _MIN_CLOSING, _CLOSING_SIGMAS = 0.5, 1.5  # m/s, and standard deviations
 
 
@@ -33,7 +34,9 @@ def answer(
         # The error of its height scales all that is relative to the camera.
         scale = user.best_height()[1] + (0.0 if camera.calibrated else _ASSUMED_LENS**2)
         xy += scale * x * y
-        lane, user.in_path = course.place(x + mount_x, y + mount_y, user.in_path)
+        speed_sigma = math.sqrt(along_variance + scale * along**2 + step.speed_sigma**2)
+        drives = step.speed is not None and along + step.speed > _DRIVING + speed_sigma
+        lane, user.in_path = course.place(x + mount_x, y + mount_y, user.in_path, drives)
         users.append(
             RoadUser(
                 user.id,
@@ -47,7 +50,7 @@ def answer(
                 lane,
                 user.in_path,
                 user.height,
-                math.sqrt(along_variance + scale * along**2 + step.speed_sigma**2),
+                speed_sigma,
             )
         )
         if user.in_path and user.is_vehicle:

@@ -9,8 +9,10 @@ from tsr_perception.road_users.motion_models import EgoStep
 
 MAX_LANES = 32
 _TIMEOUT = 0.7  # s
-_PATH_WIDTH = 3.2  # m
+_PATH_WIDTH = 2.8  # m
 _PATH_SMOOTHING = 0.3  # s
+_BEND_DOUBT, _MAX_DOUBT = 0.3, 1.0  # of the path's offset; m
+_BEND_LENGTH = 0.5  # m per (m/s)²: a slow turn is soon over, and a motorway's bend is not
 _MIN_SPEED, _GUESSED_SPEED = 5.0, 13.0  # m/s
 _MAX_OUTSIDE = 2.0  # m between the car and the nearest lane's edge
 _HYSTERESIS = 0.2  # m
@@ -21,15 +23,24 @@ class Course:
     source: str
     lanes: tuple[Lane, ...]
     own: int = 0
+    bend_length: float = math.inf  # m over which the path's curvature fades
 
-    def place(self, x: float, y: float, was_in_path: bool) -> tuple[int | None, bool]:
-        """The lane of a point in base_link, and whether it is the car's own."""
+    def place(self, x: float, y: float, was_in_path: bool, leads: bool) -> tuple[int | None, bool]:
+        """The lane of a point in base_link, and whether it is the car's own.
+
+        The path is a guess. What `leads`, by driving the car's way, gets the benefit of the
+        doubt, and parked cars on the outside of a turn do not.
+        """
+        slack = _HYSTERESIS * was_in_path
+        if self.source == "path":
+            path, fading = self.lanes[0], x / self.bend_length
+            bend = path.curvature * self.bend_length**2 * (fading + math.expm1(-fading))
+            doubt = min(_BEND_DOUBT * abs(bend), _MAX_DOUBT) * (1 if leads else -1)
+            return None, abs(y - bend) <= path.width / 2 + 2 * slack + doubt
         beyond = [_beyond_edge(lane, x, y) for lane in self.lanes]
-        beyond[self.own] -= _HYSTERESIS if was_in_path else -_HYSTERESIS * (self.source == "path")
+        beyond[self.own] -= slack
         index = beyond.index(min(beyond))
-        if beyond[index] > 0:
-            return None, False
-        return None if self.source == "path" else index, index == self.own
+        return (None, False) if beyond[index] > 0 else (index, index == self.own)
 
 
 class Courses:
@@ -56,7 +67,8 @@ class Courses:
             own = min(range(len(lanes)), key=lambda index: abs(lanes[index].offset))
             if _beyond_edge(lanes[own], 0.0, 0.0) < _MAX_OUTSIDE:
                 return Course(fresh[0], lanes, own)
-        return Course("path", (Lane(0.0, curvature=self._curvature, width=_PATH_WIDTH),))
+        path = Lane(0.0, curvature=self._curvature, width=_PATH_WIDTH)
+        return Course("path", (path,), bend_length=_BEND_LENGTH * speed**2)
 
 
 def _beyond_edge(lane: Lane, x: float, y: float) -> float:

@@ -21,7 +21,7 @@ _JERK = 3.0  # m/s²/√s
 _MANOEUVRE = 3.0  # m/s/√s, besides the acceleration
 _SIDEWAYS = 0.6  # of those, across the car's axis
 _FIRST_ACCELERATION = 2.0  # m/s²
-_FIRST_VELOCITY = np.array([[3.0, 2.5], [9.0, 4.0]])  # m/s along and across: people, vehicles
+_FIRST_VELOCITY = np.array([[3.0, 2.5], [9.0, 4.0]])  # m/s along and across: on foot, on wheels
 _UNKNOWN_SPEED = 12.0  # m/s
 _UNKNOWN_YAW_RATE = 0.1  # rad/s
 _FLOW_TIMEOUT = 0.35  # s
@@ -102,15 +102,15 @@ def predict(bank: ImmBank, step: EgoStep, camera: Camera, parameters: RoadUserPa
 
 
 def first_states(
-    points: np.ndarray, noise: np.ndarray, is_vehicle: np.ndarray, step: EgoStep
+    points: np.ndarray, noise: np.ndarray, on_wheels: np.ndarray, step: EgoStep
 ) -> tuple[np.ndarray, np.ndarray]:
-    """People stand, more or less. A vehicle may as well stand as keep the car's pace."""
+    """Pedestrians stand, more or less. Others may as well stand as keep the car's pace."""
     means, speed = np.zeros((len(points), STATES)), step.speed or 0.0
-    means[:, :2], means[:, 2] = points, -speed * (1 - is_vehicle / 2)
-    usual = _FIRST_VELOCITY[is_vehicle.astype(int)] ** 2
+    means[:, :2], means[:, 2] = points, -speed * (1 - on_wheels / 2)
+    usual = _FIRST_VELOCITY[on_wheels.astype(int)] ** 2
     covariances = np.zeros((len(points), STATES, STATES))
     covariances[:, :2, :2] = noise
-    covariances[:, 2, 2] = usual[:, 0] + step.speed_sigma**2 + (speed / 2) ** 2 * is_vehicle
+    covariances[:, 2, 2] = usual[:, 0] + step.speed_sigma**2 + (speed / 2) ** 2 * on_wheels
     covariances[:, 3, 3] = usual[:, 1] + (points[:, 0] * step.yaw_rate_sigma) ** 2
     covariances[:, 4, 4] = covariances[:, 5, 5] = _FIRST_ACCELERATION**2
     return means, covariances

@@ -10,17 +10,16 @@ import numpy as np
 
 from tsr_common.camera import Camera
 from tsr_common.records import Detection, DetectionArray
-from tsr_perception.detection.boxes import iou
+from tsr_perception.road_users.turns import turns_of
 from tsr_perception.tracking.sightings import is_usable
 
 KINDS = ("vehicle", "pedestrian", "cyclist")
 MAX_SIGHTINGS = 100  # per frame; the strongest are kept
 
-_MAX_DETECTORS = 3
-_SAME_OBJECT = 0.35  # overlap that no one detector leaves between two of its boxes
 _BORDER = 2.0  # px within which a box counts as cut by the image's edge
 _MIN_FORWARD = 0.1  # cosine: 84° off the car's axis
 _WIDTH, _LENGTH = 1.12, 2.2  # of a vehicle, in its own heights
+_CAR_HEIGHT = 1.5  # m
 _WIDTH_WEIGHT, _WIDTH_TOLERANCE = 0.3, 0.35
 _EDGE_NOISE = 1.2  # px
 _SIZE_NOISE, _CUT_SIZE_NOISE = 0.07, 0.2
@@ -84,6 +83,11 @@ def _measure(
     side = np.where(left + right > 0, 1.0, -1.0)
     outer, inner = np.maximum(left, -right), np.maximum(right, -left)
 
+    # A camera above a car's roof sees that too, up to its far end.
+    depth = _LENGTH * height * is_vehicle
+    overlook = max(camera.mount.xyz[2] / _CAR_HEIGHT - 1, 0.0) * height / (1 + depth)
+    height = height - depth * np.clip(-top, 0, np.minimum(overlook, 0.4 / _LENGTH))
+
     # The width is a second opinion on the size, unless the vehicle is turned or partly hidden.
     mismatch = np.log(width / (_WIDTH + _LENGTH * np.maximum(inner, 0)) / height)
     trust = _WIDTH_WEIGHT * np.exp(-((mismatch / _WIDTH_TOLERANCE) ** 4))
@@ -102,21 +106,7 @@ def _measure(
     rays = np.column_stack([np.ones(len(found)), bearings])
     covariances = along[:, None, None] * rays[:, :, None] * rays[:, None]
     covariances[:, 1, 1] += (edge * height) ** 2 + (share * np.maximum(width, sizes)) ** 2
-    places, turns = rays / sizes[:, None], _turns(boxes, is_vehicle)
+    places, turns = rays / sizes[:, None], [np.array(turn) for turn in turns_of(found)]
     return Sightings(
         found, is_vehicle, places, covariances, sizes, -bottom, width / height, mismatch, cut, turns
     )
-
-
-def _turns(boxes: np.ndarray, is_vehicle: np.ndarray) -> list[np.ndarray]:
-    """A detection does not name its detector, but a box on a stronger one is from another."""
-    if len(boxes) == 1:
-        return [np.arange(1)]
-    same = (iou(boxes, boxes) > _SAME_OBJECT) & (is_vehicle[:, None] == is_vehicle)
-    if same.sum() == len(boxes):
-        return [np.arange(len(boxes))]
-    turns: list[list[int]] = [[] for _ in range(_MAX_DETECTORS)]
-    for row, overlaps in enumerate(same.tolist()):
-        free = (turn for turn in turns if not any(overlaps[other] for other in turn))
-        next(free, []).append(row)
-    return [np.array(turn) for turn in turns if turn]

@@ -12,6 +12,7 @@ from tsr_perception.road_users.ground import GroundPlane
 from tsr_perception.road_users.motion_models import EgoStep
 from tsr_perception.road_users.parameters import RoadUserParameters
 from tsr_perception.road_users.sightings import Sightings
+from tsr_perception.road_users.turns import relation
 from tsr_perception.road_users.user import User
 
 MAX_TRACKS = 200
@@ -151,7 +152,8 @@ class RoadUserTracker:
         self.full, rows = len(rows) > room, rows[:room]
         points = heights[rows, None] * seen.places[rows]
         noise = points[:, :1, None] ** 2 * seen.covariances[rows]
-        self.bank.add(*motion_models.first_states(points, noise, seen.is_vehicle[rows], step))
+        on_wheels = np.array([seen.detections[row].kind != "pedestrian" for row in rows], bool)
+        self.bank.add(*motion_models.first_states(points, noise, on_wheels, step))
         opened = {row: User(seen.detections[row]) for row in rows}
         for row, user in opened.items():
             user.height = float(heights[row])
@@ -164,6 +166,8 @@ class RoadUserTracker:
         factors = []
         for user, place in zip(self.users, self._places().tolist(), strict=True):
             user.judge(seconds, parameters)
+            if user.reported and user.unseen_for and self._is_covered(user):
+                user.reported = False
             if user.reported and user.id is None:
                 user.id = next(self._ids)
             if not user.unseen_for:
@@ -178,6 +182,12 @@ class RoadUserTracker:
         ]
         if len(alive) < len(self.users):
             self._keep(alive)
+
+    def _is_covered(self, unseen: User) -> bool:
+        """By one that is seen, which then hides it or is its double."""
+        seen = (u for u in self.users if u.id and not u.unseen_for)
+        alike = (user.box for user in seen if user.is_vehicle == unseen.is_vehicle)
+        return any(relation(unseen.box, box) != "apart" for box in alike)
 
     def _places(self) -> np.ndarray:
         """Each user's, in its own heights."""

@@ -1,0 +1,1 @@
+"""Road users: found and false, range, lead vehicle and identity switches."""
