@@ -46,12 +46,12 @@ class LineReader:
     def read(self, face: Face, grey: np.ndarray) -> list[Line]:
         """The lines on the board, from the top. `grey` is the face as the networks shall see it."""
         smooth = cv2.GaussianBlur(grey.astype(np.float32), (0, 0), _BLUR * face.zoom)
-        lines = [Line(self._lettering(smooth, box), box) for box in self.find(face, grey)]
+        lines = [self.read_at(smooth, box) for box in self.find(face, grey)]
         for box in faint_lines(face, grey):
             rivals = [line for line in lines if overlap(line.box, box) > _SAME_LINE]
             best = max((_merit(line) for line in rivals), default=0.0)
             if not any(line.lettering.confidence >= _GOOD for line in rivals):
-                line = Line(self._lettering(smooth, box), box)
+                line = self.read_at(smooth, box)
                 if _merit(line) > best:
                     lines = [*(each for each in lines if each not in rivals), line]
         return sorted((line for line in lines if line.lettering), key=lambda line: line.box[1])
@@ -76,6 +76,9 @@ class LineReader:
                 aside = 1.5 * reach if across > 3 * down else reach
                 boxes.append((x - aside, y - reach, x + across + aside, y + down + reach))
         return sorted(boxes, key=lambda box: box[0] - box[2])[:_MAX_LINES]
+
+    def read_at(self, grey: np.ndarray, box: Box) -> Line:
+        return Line(self._lettering(grey.astype(np.float32, copy=False), box), box)
 
     def _lettering(self, grey: np.ndarray, box: Box) -> Lettering:
         x1, y1, x2, y2 = box

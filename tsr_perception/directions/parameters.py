@@ -13,7 +13,7 @@ class DirectionReaderParameters(Parameters):
         maximum=1.0,
     )
     reading_rate: float = parameter(
-        1.0,
+        0.5,
         "Boards read per second at most, on average.",
         unit="Hz",
         minimum=0.05,

@@ -18,6 +18,7 @@ from tsr_perception.directions.lettering import Lettering
 from tsr_perception.directions.names import listed_names, map_names
 from tsr_perception.directions.parameters import DirectionReaderParameters
 from tsr_perception.directions.shapes import SYMBOLS, Shape, find_rules, find_shapes, ink_of
+from tsr_perception.directions.shields import find_shields
 from tsr_perception.directions.sightings import TOWN_ENTRY, TOWN_EXIT, sightings
 from tsr_perception.directions.wording import Phrase, join, parse, spelling
 from tsr_perception.plates.ocr import OcrUnavailableError
@@ -75,6 +76,16 @@ class BoardReader:
         words = [each.box for each in phrases if len(each.name) > 3 or each.distance]
         ink = ink_of(face, grey)
         shapes = [] if face.points else find_shapes(ink, words, face.zoom)
+        for shield in find_shields(ink, face.zoom):
+            x, y = layout.centre(shield.box)
+            here = [each for each in phrases if _holds(each.box, x, y)]
+            if any(each.name or each.distance for each in here):
+                continue
+            if not any(each.numbers for each in here):
+                here = [parse(self._lines.read_at(grey, shield.box))]
+                phrases += [each for each in here if each.numbers]
+            if shield.round and any(each.numbers for each in here):
+                shapes.append(Shape("junction", x, y, y - shield.box[1], 1.0))
         return Parts(face, phrases, shapes, find_rules(ink, face))
 
     def interpret(self, parts: Parts, label: str = "") -> DirectionSign:
@@ -118,6 +129,10 @@ class BoardReader:
         return Destination(text, spelling(phrase.name), confidence, known, arrow, phrase.distance)
 
 
+def _holds(box: Box, x: float, y: float) -> bool:
+    return box[0] < x < box[2] and box[1] < y < box[3]
+
+
 def _outside(shapes: Sequence[Shape], phrases: Sequence[Phrase]) -> Iterator[Phrase]:
     """Without the symbols that were read as short words."""
     for phrase in phrases:
@@ -137,7 +152,8 @@ def _numbers(parts: Parts) -> tuple[list[str], str]:
                 junction = junction or str(number)
             elif not under and not str(number).endswith("00"):  # a distance without its unit
                 routes.append(_route(number, parts.face, (x, y), phrase.box[3] - phrase.box[1]))
-    return routes, junction
+    lettered = {route.split()[-1] for route in routes if " " in route}
+    return [route for route in routes if route not in lettered], junction
 
 
 def _route(number: Lettering, face: Face, centre: tuple[float, float], height: float) -> str:
@@ -145,11 +161,11 @@ def _route(number: Lettering, face: Face, centre: tuple[float, float], height: f
     text = str(number).replace(" ", "")
     if text[0].isalpha():
         return f"{text[0]} {text[1:]}"
-    side = max(round(0.7 * height), 1)
-    masks = colour_masks(cv2.getRectSubPix(face.picture, (side, side), centre))
+    size = max(round(1.1 * height), 1), max(round(0.8 * height), 1)
+    masks = colour_masks(cv2.getRectSubPix(face.picture, size, centre))
     shares = {letter: masks[colour].mean() for colour, letter in _ROAD_LETTERS.items()}
     letter = max(shares, key=shares.__getitem__)
-    return f"{letter} {text}" if shares[letter] > 0.4 else text
+    return f"{letter} {text}" if shares[letter] > 0.3 else text
 
 
 def _town(label: str, placed: Sequence[tuple[Box, Destination]], height: int) -> str:
