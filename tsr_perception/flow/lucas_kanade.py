@@ -6,14 +6,15 @@ import cv2
 import numpy as np
 
 from tsr_perception.flow.parameters import FlowParameters
-from tsr_perception.flow.vectors import NO_VECTORS, Vectors
+from tsr_perception.flow.vectors import NO_VECTORS, Vectors, halved
 
-_WINDOW = (11, 11)
+_WINDOW = (8, 8)  # a multiple of 8 keeps OpenCV on its vectorised path
 _LEVELS = 3
 _CRITERIA = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 10, 0.03)
-_MIN_CORNER = 1e-4  # in cornerMinEigenVal's units; sensor noise stays below it
+_MIN_CORNER = 1e-8  # in cornerHarris's units; sensor noise stays below it
+_EDGE_REJECTION = 0.1  # Harris's k. Along a lane marking, any vector fits
 _MAX_RETURN_ERROR = 0.7  # px
-_BORDER = 4  # px
+_BORDER = 2  # px at half size
 
 
 class LucasKanade:
@@ -41,8 +42,9 @@ def _follow(first: np.ndarray, second: np.ndarray, points: np.ndarray) -> tuple[
 
 def _corners(grey: np.ndarray, count: int) -> np.ndarray:
     """Spread evenly, so that one richly textured lorry cannot outvote the scene."""
-    strength = cv2.cornerMinEigenVal(grey, 3)[_BORDER:-_BORDER, _BORDER:-_BORDER]
-    side = max(math.ceil(math.sqrt(strength.size / count / 1.5)), 2)  # a third may be blank
+    strength = cv2.cornerHarris(halved(grey), 3, 3, _EDGE_REJECTION)
+    strength = strength[_BORDER:-_BORDER, _BORDER:-_BORDER]
+    side = max(math.ceil(math.sqrt(strength.size / count / 2)), 2)  # half may be sky and tar
     rows, columns = strength.shape[0] // side, strength.shape[1] // side
     cells = strength[: rows * side, : columns * side].reshape(rows, side, columns, side)
     cells = cells.swapaxes(1, 2).reshape(rows * columns, side * side)
@@ -51,4 +53,4 @@ def _corners(grey: np.ndarray, count: int) -> np.ndarray:
     chosen = np.argsort(-best, kind="stable")[: min(count, np.count_nonzero(best > _MIN_CORNER))]
     x = chosen % max(columns, 1) * side + places[chosen] % side
     y = chosen // max(columns, 1) * side + places[chosen] // side
-    return (np.column_stack([x, y]) + _BORDER).astype(np.float32)
+    return (2 * (np.column_stack([x, y]) + _BORDER)).astype(np.float32)

@@ -2,7 +2,7 @@
 
 Driving pushes a fixed point's ray away from the direction of travel, by an amount that depends on
 its unknown distance. Whatever lies across that line is rotation. The direction of travel is
-estimated along with it and carried from frame to frame; its elevation is the car's pitch.
+estimated along with it, near its mean over the last frames; its elevation is the car's pitch.
 """
 
 import math
@@ -15,8 +15,12 @@ _LOOSENESS = (20.0, 7.0, 3.0, 2.0, 1.4, 1.0, 1.0)  # times a vector's error, fro
 _OUTLIER = 2.5  # standard deviations
 _STRETCH = 0.02  # error by length of a vector: what moves fast also changes its shape
 _NEAR_AXIS = 0.05  # rad from the direction of travel, within which "across" means little
-_PITCH_WALK, _YAW_WALK = 0.03, 0.015  # rad/√s while driving: the road's slope, and side slip
-_SWING = 1.5  # in a turn, a camera ahead of the rear axle travels sideways; times the turn
+_PLAY = 0.008  # rad by which the direction of travel strays from what is expected
+_ONE_FRAME = 0.04  # rad: what one frame tells of the usual direction; its errors last for a while
+_MEMORY = 100  # frames
+_SETTLING = 1.0  # s in which the body returns to its usual pitch
+# In a turn, a camera ahead of the rear axle travels sideways: by so many times the turn.
+_SWING, _SWING_SIGMA = 2.0, 1.5
 _TURN_SIGMAS = np.array([0.02, 0.03, 0.08])  # rad by which a turn may differ from the last
 _MAX_TRAVEL_ANGLE = 0.5  # rad
 _NEXT, _LAST = [1, 2, 0], [2, 0, 1]
@@ -34,16 +38,14 @@ class Fit:
 class RotationEstimator:
     def __init__(self, travel_sigmas: tuple[float, float]) -> None:
         self._widest = np.square(travel_sigmas)
-        self._travel, self._variances = np.zeros(2), self._widest
-        self._rates, self._driving = np.zeros(3), False
+        self._usual, self._frames = np.zeros(2), 0  # direction of travel, and its evidence
+        self._nod = self._yaw_rate = 0.0
 
     def fit(self, before: np.ndarray, after: np.ndarray, sigma: float, seconds: float) -> Fit:
         """From two (n, 3) arrays of unit rays, each good to `sigma` radians."""
-        guess = self._rates * seconds
-        walk = np.square([_YAW_WALK, _PITCH_WALK]) * seconds * self._driving
-        variances = np.minimum(self._variances + walk, self._widest)
-        variances[0] += (_SWING * guess[2]) ** 2
-        prior = np.concatenate([guess, self._travel])
+        turn, (left, up) = self._yaw_rate * seconds, self._usual
+        variances = self._variances() + _PLAY**2 + ((_SWING_SIGMA * turn) ** 2, 0.0)
+        prior = np.array([0.0, 0.0, turn, left + _SWING * turn, up + self._nod])
         prior_information = np.diag(1 / np.concatenate([_TURN_SIGMAS**2, variances]))
         state, jacobian = prior.copy(), np.empty((len(before), 5))
         for looseness in _LOOSENESS:
@@ -69,19 +71,22 @@ class RotationEstimator:
 
     def accept(self, fit: Fit, seconds: float) -> tuple[float, float]:
         """Carry a fit to the next frame. Returns the pitch and its standard deviation."""
-        self._rates, self._driving = fit.turn / seconds * (0, 0, 1), fit.driving
+        _, nod, turn = fit.turn.tolist()
         if fit.driving:
-            self._travel, self._variances = fit.travel.copy(), fit.covariance.diagonal()[3:]
-        self._travel[1] += fit.turn[1]  # the fit's direction was in the earlier frame
-        self._travel = self._travel.clip(-_MAX_TRAVEL_ANGLE, _MAX_TRAVEL_ANGLE)
-        return math.atan(self._travel[1]), math.sqrt(self._variances[1])
+            self._frames = min(self._frames + 1, _MEMORY)
+            surprise = fit.travel - self._usual - (_SWING * turn, self._nod)
+            self._usual += surprise * self._variances() / _ONE_FRAME**2
+            self._usual = self._usual.clip(-_MAX_TRAVEL_ANGLE, _MAX_TRAVEL_ANGLE)
+        self._yaw_rate = turn / seconds
+        self._nod = self._nod * math.exp(-seconds / _SETTLING) + nod
+        return math.atan(self._usual[1] + self._nod), math.sqrt(self._variances()[1] + _PLAY**2)
 
     def lose(self) -> None:
-        """A frame gave no fit, so what was carried is in doubt."""
-        self._rates, self._variances = (
-            self._rates / 2,
-            np.minimum(4 * self._variances, self._widest),
-        )
+        """A frame gave no fit. It may have been a cut to another camera."""
+        self._yaw_rate, self._frames = self._yaw_rate / 2, self._frames // 2
+
+    def _variances(self) -> np.ndarray:
+        return 1 / (1 / self._widest + self._frames / _ONE_FRAME**2)
 
 
 def _cross(first: np.ndarray, second: np.ndarray) -> np.ndarray:

@@ -42,7 +42,12 @@ def shrunk(image: np.ndarray, pixels: int) -> np.ndarray:
     scale = min(math.sqrt(pixels / grey.size), 1.0)
     size = max(round(width * scale), 1), max(round(height * scale), 1)
     while grey.shape[1] >= 2 * size[0] and grey.shape[0] >= 2 * size[1]:
-        half = grey.shape[1] // 2, grey.shape[0] // 2
-        even = grey[: 2 * half[1], : 2 * half[0]]
-        grey = cv2.resize(even, half, interpolation=cv2.INTER_AREA)
+        grey = halved(grey)
     return cv2.resize(grey, size)
+
+
+def halved(grey: np.ndarray) -> np.ndarray:
+    width, height = grey.shape[1] // 2, grey.shape[0] // 2
+    return cv2.resize(
+        grey[: 2 * height, : 2 * width], (width, height), interpolation=cv2.INTER_AREA
+    )
