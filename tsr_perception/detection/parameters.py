@@ -10,12 +10,21 @@ from tsr_common.parameters import parameter
 
 class DetectorParameters(CameraParameters):
     backend: Literal["learned", "classic"] = parameter(
-        "learned", "The recogniser. Only learned is available."
+        "learned", "The recogniser: networks, or the theses' classical methods."
     )
-    detector_model: str = parameter("", "ONNX file of the detector; empty for the shipped one.")
-    sign_model: str = parameter("", "ONNX file of the sign classifier; empty for the shipped one.")
+    recipe: str = parameter(
+        "", "YAML file of the classic backend's candidate finders; empty for the shipped one."
+    )
+    detector_model: str = parameter(
+        "",
+        "ONNX file of the detector, or for classic the folder from `tsr train classic`; "
+        "empty for the shipped one.",
+    )
+    sign_model: str = parameter(
+        "", "File of the sign classifier (.onnx, for classic .npz); empty for the shipped one."
+    )
     light_model: str = parameter(
-        "", "ONNX file of the light classifier; empty for the shipped one."
+        "", "File of the light classifier (.onnx, for classic .npz); empty for the shipped one."
     )
     threads: int = parameter(1, "Threads of the detector network.", minimum=1, maximum=256)
     provider: str = parameter("CPUExecutionProvider", "ONNX Runtime's execution provider.")

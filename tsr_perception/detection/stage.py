@@ -126,8 +126,12 @@ class DetectorStage(Stage):
 
 
 def _build_recogniser(parameters: DetectorParameters) -> Recogniser:
-    if parameters.backend != "learned":
-        raise InputError(f"the backend '{parameters.backend}' is not available; use 'learned'")
+    if parameters.backend == "classic":
+        from tsr_perception.classic.recogniser import ClassicRecogniser  # imports numba
+
+        return ClassicRecogniser(parameters)
+    if parameters.recipe:
+        raise InputError(f"{parameters.recipe}: a recipe needs the backend 'classic'")
     return LearnedRecogniser(parameters)
 
 

@@ -32,6 +32,7 @@ def detect(
         float | None, typer.Option(min=0, max=1, help="Lowest score shown, instead of 0.3.")
     ] = None,
     model: Annotated[Path | None, typer.Option(help="A detector from `tsr train`.")] = None,
+    recipe: Annotated[Path | None, typer.Option(help="The classic backend's finders.")] = None,
     draw: Annotated[Path | None, typer.Option(help="Folder for copies with boxes.")] = None,
 ) -> None:
     """Find signs, plates, boards, lights, beacons and road users in pictures."""
@@ -44,7 +45,10 @@ def detect(
         raise InputError(f"--min-score is {min_score}; expected a number from 0 to 1")
     chosen = {} if min_score is None else {"min_score": min_score}
     parameters = DetectorParameters(
-        backend=backend.value, detector_model=str(model or ""), close_ups=True
+        backend=backend.value,
+        recipe=str(recipe or ""),
+        detector_model=str(model or ""),
+        close_ups=True,
     )
     stage = DetectorStage(parameters.model_copy(update=chosen))
     failed = False

@@ -90,7 +90,7 @@ def fit_hierarchy(samples: Samples, design: Design, earlier: Hierarchy | None = 
             described[~own.held_out], numbers[here][~own.held_out], design.dimensions(name)
         )
         points = described @ spaces[0] - spaces[1]
-        svm = _calibrated_svm(points, targets, own.held_out)
+        svm = _calibrated_svm(points, targets, own)
         nodes[name] = Node(tuple(children.tolist()), features, *spaces, svm)
         if framing is None:
             framing = _fit_framing(described, own, targets, nodes[name].children)
@@ -103,12 +103,13 @@ def describe_all(features: Sequence[Feature], pictures: np.ndarray) -> np.ndarra
     return np.concatenate([describe(features, pictures[at : at + _CHUNK]) for at in starts])
 
 
-def _calibrated_svm(points: np.ndarray, targets: np.ndarray, held_out: np.ndarray) -> Svm:
-    held_out = held_out & np.isin(targets, targets[~held_out])
+def _calibrated_svm(points: np.ndarray, targets: np.ndarray, samples: Samples) -> Svm:
+    held_out = samples.held_out & np.isin(targets, targets[~samples.held_out])
     used = np.flatnonzero(~held_out)
     if len(used) > _MAX_SAMPLES:  # thin out the largest classes
         sizes = np.bincount(targets[used])[targets[used]]
         turns = np.random.default_rng(0).random(len(used)) * np.sqrt(np.minimum(sizes, 6000))
+        turns[samples.classes[used] == BACKGROUND] = 0  # these were chosen for being hard
         used = used[np.argsort(turns)[:_MAX_SAMPLES]]
     gamma = _KERNEL_WIDTH / float(2 * points[used].var(axis=0).sum())
     svm = fit_svm(points[used], targets[used], gamma)

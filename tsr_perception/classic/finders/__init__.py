@@ -1,0 +1,1 @@
+"""The units that find candidates. A recipe names each by its `unit`."""

@@ -1,0 +1,85 @@
+"""Which finders the classical backend runs, for each kind of object."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field, ValidationError
+
+from tsr_common.errors import InputError
+from tsr_common.resources import share_folder
+from tsr_common.text_files import read_yaml
+from tsr_perception.classic.finders.base import Settings
+from tsr_perception.classic.finders.cascade import HaarCascade
+from tsr_perception.classic.finders.colour import Colour, HoughCircles
+from tsr_perception.classic.finders.contours import ContourPolygons
+from tsr_perception.classic.finders.haar_lda import HaarLda
+from tsr_perception.classic.finders.hog_lda import HogLda
+from tsr_perception.classic.finders.lamps import TopHatLamps
+from tsr_perception.classic.finders.radial import RadialSymmetry
+from tsr_perception.classic.finders.rectangles import HoughRectangles
+from tsr_perception.classic.finders.shadow import Shadow
+from tsr_perception.classic.finders.symmetry import Symmetry
+from tsr_perception.classic.finders.templates import Templates
+
+FORMAT_VERSION = 1
+
+Unit = Annotated[
+    Colour
+    | RadialSymmetry
+    | HoughCircles
+    | HoughRectangles
+    | ContourPolygons
+    | TopHatLamps
+    | Templates
+    | HogLda
+    | HaarCascade
+    | Shadow
+    | Symmetry
+    | HaarLda,
+    Field(discriminator="unit"),
+    BeforeValidator(lambda entry: {"unit": entry} if isinstance(entry, str) else entry),
+]
+Units = Annotated[tuple[Unit, ...], BeforeValidator(lambda units: () if units is None else units)]
+
+
+class Recipe(Settings):
+    signs: Units = ()
+    plates: Units = ()  # these search only beneath signs, in a copy where a sign is 48 px wide
+    lights: Units = ()
+    vehicles: Units = ()
+    pedestrians: Units = ()
+
+
+def shipped_recipe(name: str = "recipe") -> Path:
+    return share_folder() / "config" / f"classic_{name}.yaml"
+
+
+def load_recipe(path: Path | str | None = None) -> Recipe:
+    """By default the shipped one."""
+    path = Path(path).expanduser() if path else shipped_recipe()
+    content = read_yaml(path)
+    if not isinstance(content, dict):
+        raise InputError(f"{path}: not a recipe; expected keys of {', '.join(Recipe.model_fields)}")
+    if str(version := content.pop("format_version", FORMAT_VERSION)) != str(FORMAT_VERSION):
+        raise InputError(
+            f"{path}: has format {version}, but this version of tsr reads {FORMAT_VERSION}"
+        )
+    try:
+        recipe = Recipe.model_validate(content)
+    except ValidationError as error:
+        raise InputError(f"{path}: {_explained(error.errors()[0])}") from error
+    if not (recipe.signs or recipe.lights or recipe.vehicles or recipe.pedestrians):
+        raise InputError(f"{path}: has no unit for signs, lights, vehicles or pedestrians")
+    return recipe
+
+
+def _explained(problem: Any) -> str:
+    steps = [f"entry {s + 1}" if isinstance(s, int) else s for s in problem["loc"]]
+    cause = problem["msg"].removeprefix("Value error, ")
+    if problem["type"] == "union_tag_invalid":
+        cause = f"unknown unit '{problem['ctx']['tag']}'; known: {problem['ctx']['expected_tags']}"
+    elif problem["type"] == "union_tag_not_found":
+        cause = "lacks the key 'unit'"
+    elif problem["type"] == "tuple_type":
+        cause = "expected a list"
+    return f"{' > '.join(steps)}: {cause}" if steps else cause

@@ -1,0 +1,1 @@
+"""Every finder, both backends and the theses side by side."""
