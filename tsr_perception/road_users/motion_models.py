@@ -17,8 +17,8 @@ from tsr_perception.road_users.parameters import RoadUserParameters
 
 _SHARES = np.array([0.75, 0.25])  # of the time spent cruising and manoeuvring
 _SWITCHING = 1.5  # s in which the model is forgotten
-_JERK = 3.0  # m/s²/√s
-_MANOEUVRE = 3.0  # m/s/√s, besides the acceleration
+_JERK = 6.0  # m/s²/√s
+_MANOEUVRE = 1.5  # m/s/√s, besides the acceleration
 _SIDEWAYS = 0.6  # of those, across the car's axis
 _FIRST_ACCELERATION = 2.0  # m/s²
 _FIRST_VELOCITY = np.array([[3.0, 2.5], [9.0, 4.0]])  # m/s along and across: on foot, on wheels

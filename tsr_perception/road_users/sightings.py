@@ -22,7 +22,7 @@ _WIDTH, _LENGTH = 1.12, 2.2  # of a vehicle, in its own heights
 _CAR_HEIGHT = 1.5  # m
 _WIDTH_WEIGHT, _WIDTH_TOLERANCE = 0.3, 0.35
 _EDGE_NOISE = 1.2  # px
-_SIZE_NOISE, _CUT_SIZE_NOISE = 0.07, 0.2
+_SIZE_NOISE, _CUT_SIZE_NOISE = 0.06, 0.2
 _SIDEWAYS_NOISE, _CUT_SIDEWAYS_NOISE = 0.07, 0.3  # in widths
 
 
