@@ -64,8 +64,9 @@ class RoadUserTracker:
                 if new := [row for row in rows.tolist() if row not in taken and not turn]:
                     taken |= self._open(seen, new, np.exp(heights.logs), step)
                 for row, user in taken.items():
-                    user.see(seen.detections[row], *facts[row][:3])
-                    user.measure_on_ground(*facts[row][3:], seconds=seconds)
+                    score, log_aspect, elevation, log_height, variance, weight = facts[row]
+                    user.see(seen.detections[row], score, log_aspect, elevation)
+                    user.measure_on_ground(log_height, variance, weight, seconds)
                 owners |= taken
         self._settle(seconds, parameters)
         return owners

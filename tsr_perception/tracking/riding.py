@@ -12,12 +12,13 @@ from tsr_perception.tracking.sightings import is_usable
 # A 20 cm sticker is 6 % of a lorry's height. The smallest road sign in front of the tallest
 # lorry is 10.5 % of it.
 _STICKER_SHARE = 0.08
-_STICKER_SIZE = 0.26  # m, where the vehicle's height is known
+_STICKER_SIZE = 0.24  # m, where the vehicle's height is known
 _CREEPING = 5.5  # m/s up to which a vehicle with a full-size sign is taken for a works trailer
 _MAX_DRIFT = 0.12  # of the vehicle's box
 _MAX_GROWTH = 0.25  # against the vehicle, as a logarithm
 _MIN_SECONDS = 0.8
 _MIN_APPROACH = 0.4  # the share of its distance by which a fixed sign would have come nearer
+_FIXED_LOOMING = 0.45  # of the growth of a usual fixed sign: the largest ones grow faster
 _DOUBT_GRACE, _RIDE_GRACE = 0.3, 2.0  # s of sightings without a vehicle around them
 _TOPIC_TIMEOUT = 0.5  # s
 _SAME_VEHICLE = 0.4  # overlap of its boxes in two frames
@@ -80,7 +81,7 @@ class RideEvidence:
         self.rides = self.on_trailer = False
         self._anchor: Place | None = None
         self._is_sticker = False
-        self._seconds = self._approach = self._outside = 0.0
+        self._seconds = self._approach = self._travel = self._outside = self._pixels = 0.0
 
     @property
     def suspected(self) -> bool:
@@ -96,24 +97,31 @@ class RideEvidence:
             return  # later, the image's border may cut the vehicle's box
         kept = [host for host in hosts if self._anchor and _is_near(host[0], self._anchor)]
         if kept:
-            self._weigh(*kept[0], seconds, approach)
+            self._seconds += seconds
+            self._approach += approach
+            self._weigh(*kept[0], seconds, growth=math.log((box[3] - box[1]) / self._pixels))
         elif not self.rides:
             self._anchor, vehicle = min(hosts, key=lambda host: host[0][2])
             self._is_sticker = _is_sticker(self._anchor, vehicle)
-            self._seconds = self._approach = 0.0
+            self._seconds = self._approach = self._travel = 0.0
+            self._pixels = box[3] - box[1]
 
-    def _weigh(self, place: Place, vehicle: Vehicle, seconds: float, approach: float) -> None:
-        self._seconds += seconds
+    def _weigh(self, place: Place, vehicle: Vehicle, seconds: float, growth: float) -> None:
         self._is_sticker = _is_sticker(place, vehicle)
-        if self._is_sticker:
-            self._approach += approach
+        is_slow = vehicle.least_speed <= _CREEPING
+        if is_slow:
+            self._travel = 0.0
         elif vehicle.least_speed > _CREEPING:
-            self._approach += vehicle.least_speed * seconds / vehicle.distance
-        elif vehicle.least_speed <= _CREEPING:
-            self._approach = 0.0
-        if self._seconds >= _MIN_SECONDS:
+            self._travel += vehicle.least_speed * seconds / vehicle.distance
+        if self._seconds < _MIN_SECONDS:
+            return
+        self.on_trailer = is_slow and not self._is_sticker
+        if self._is_sticker:
             self.rides = self._approach >= _MIN_APPROACH
-            self.on_trailer = not self._is_sticker and vehicle.least_speed <= _CREEPING
+        else:
+            # A standing trailer that is taken for a nearer car seems to drive, but its sign looms.
+            looms = growth > _FIXED_LOOMING * self._approach
+            self.rides = self._travel >= _MIN_APPROACH and not looms
 
 
 def _holds(vehicle: Box, box: Box) -> bool:

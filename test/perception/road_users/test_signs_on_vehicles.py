@@ -5,6 +5,7 @@ import pytest
 from tsr_perception.road_users.parameters import RoadUserParameters
 from tsr_perception.road_users.stage import RoadUserStage
 from tsr_perception.tracking.parameters import TrackerParameters
+from tsr_perception.tracking.riding import RideEvidence, Vehicle
 from tsr_perception.tracking.stage import TrackerStage
 from tsr_tools.evaluation.tracking.approach import Approach, Thing
 
@@ -64,3 +65,13 @@ def test_a_roadside_sign_in_front_of_a_vehicle_holds(pace):
     assert not any(track.moving for track, _ in found)
     assert found[0][1][0] > 25
     assert found[-1][0].position[0] < 0
+
+
+@pytest.mark.parametrize(("closing", "rides"), [(28, False), (5, True)])
+def test_a_sign_that_looms_as_a_fixed_one_holds_whatever_speed_its_vehicle_is_given(closing, rides):
+    evidence = RideEvidence()
+    for frame in range(15):
+        distance = 60 - closing * frame / 10
+        sign, body = ((-side, -side, side, side) for side in (340 / distance, 1500 / distance))
+        evidence.add(sign, [Vehicle(body, 1.5, distance / 2, 14.0)], 0.1, 2.8 * 0.8 / distance)
+    assert evidence.rides == rides

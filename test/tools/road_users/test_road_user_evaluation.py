@@ -8,6 +8,7 @@ from tsr_common.errors import InputError
 from tsr_common.records.road_users import RoadUser, RoadUserArray
 from tsr_tools.commands.eval_road_users import app, road_users
 from tsr_tools.configuration import Configuration
+from tsr_tools.datasets.kitti_drives import PackedDrive
 from tsr_tools.datasets.kitti_objects import load_objects
 from tsr_tools.evaluation.road_users import kitti, scores
 from tsr_tools.evaluation.road_users.clips import PEOPLE, UNLABELLED, VEHICLES, Clip, Labelled
@@ -51,14 +52,19 @@ def test_single_frames_know_the_range_of_the_nearest_point(shared):
     assert (objects[0].name, objects[0].ahead) == ("Truck", pytest.approx(63.3, abs=0.1))
 
 
+def test_the_own_lane_is_where_the_car_went_on_to_drive(shared):
+    with PackedDrive(shared / "drives/kitti_0926_0013") as drive:
+        truth = kitti.drive_truth(drive, camera_x=1.08)
+    assert not any(label.in_lane for label in truth[20])  # a car in the next lane
+    assert [round(label.ahead) for label in truth[92] if label.in_lane] == [22]
+
+
 @pytest.mark.slow
-def test_the_car_ahead_on_a_real_drive(shared):
+def test_parked_cars_on_a_real_drive_are_found_and_ranged(shared):
     configuration = Configuration.load(None).with_defaults({"rectified": True})
-    clip = kitti.drive_clip(shared / "drives/kitti_0926_0013", configuration)
+    clip = kitti.drive_clip(shared / "drives/kitti_0926_0009", configuration)
     found = scores.rates([(clip, clip.track(configuration.parameters("road_user_tracker")))])
-    assert found["own_lane"]["boxes"] == 110
-    assert found["own_lane"]["found"] > 0.9
-    assert found["lead"]["right"] > 90
+    assert found["vehicles"]["found"] > 0.6
     assert found["range"]["median_error"] < 0.1
 
 

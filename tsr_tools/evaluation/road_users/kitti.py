@@ -29,11 +29,12 @@ _STILL_FRAMES = 4
 def drive_clip(folder: Path, configuration: Configuration) -> Clip:
     messages: list[tuple[str, Stamped]] = []
     stages = ("lane_estimator", "detector")
-    with PackedDrive(folder) as drive, Pipeline(configuration, stages) as pipeline:
+    drive = PackedDrive(folder)
+    with drive, Pipeline(configuration, stages) as pipeline:
         for topic, record in drive:
             messages += [(topic, record)] * (topic != "image") + pipeline.feed(topic, record)
         camera_x = drive.tf_static.transforms[0].translation[0]
-        truth = dict(zip(drive.stamps, _drive_truth(drive, camera_x), strict=True))
+        truth = dict(zip(drive.stamps, drive_truth(drive, camera_x), strict=True))
     examined = [truth[record.stamp_ns] for topic, record in messages if topic == "detections"]
     return Clip(folder.name, messages, examined, camera_x)
 
@@ -60,7 +61,7 @@ def still_clips(data: Path, configuration: Configuration) -> Iterator[Clip]:
         yield Clip(path.stem, messages, [truth], 0.0)
 
 
-def _drive_truth(drive: PackedDrive, camera_x: float) -> list[list[Labelled]]:
+def drive_truth(drive: PackedDrive, camera_x: float) -> list[list[Labelled]]:
     lidar_to_imu = np.linalg.inv(
         kitti.rigid(kitti.read_matrix(drive.path / "calib.txt", "imu_to_velo", 3, 4))
     )
