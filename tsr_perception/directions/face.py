@@ -74,7 +74,9 @@ def colour_masks(picture: np.ndarray) -> dict[BoardColour, np.ndarray]:
     """By ratios of the channels, which shade leaves alone."""
     blue, green, red = cv2.split(picture.astype(np.float32) + 4)
     yellow = (blue < 0.62 * red) & (green > 0.35 * red) & (green < 1.15 * red)
-    neutral = picture.min(axis=2) + 4.0 > 0.6 * (picture.max(axis=2) + 4.0)
+    neutral = np.minimum(np.minimum(blue, green), red) > 0.6 * np.maximum(
+        np.maximum(blue, green), red
+    )
     return {"blue": (red < 0.6 * blue) & (green < 0.9 * blue), "yellow": yellow, "white": neutral}
 
 
@@ -97,10 +99,14 @@ def _ground(picture: np.ndarray, window: tuple[slice, ...]) -> tuple[BoardColour
 
 def _outline(ground: np.ndarray, window: tuple[slice, ...]) -> np.ndarray | None:
     """The hull of the large fields in the box, but for those that run on into the sky."""
-    count, parts, stats, _ = cv2.connectedComponentsWithStats(ground.astype(np.uint8), None, 4)
+    count, parts, stats, _ = cv2.connectedComponentsWithStats(
+        ground.astype(np.uint8), connectivity=4
+    )
     inside = np.bincount(parts[window].ravel(), minlength=count)
     large = inside > 0.06 * parts[window].size
-    own = large & (inside > 0.55 * stats[:, cv2.CC_STAT_AREA])
+    rim = np.concatenate([parts[0], parts[-1], parts[:, 0], parts[:, -1]])
+    enclosed = ~np.isin(np.arange(count), rim)
+    own = large & (inside > np.where(enclosed, 0.35, 0.55) * stats[:, cv2.CC_STAT_AREA])
     own[0] = False
     if inside[own].sum() < 0.25 * parts[window].size:
         return None

@@ -23,7 +23,7 @@ def faint_lines(face: Face, grey: np.ndarray) -> list[Box]:
     dense = cv2.morphologyEx(closed, cv2.MORPH_OPEN, _bar(9 * zoom, 1))
     dense = cv2.GaussianBlur(dense, (0, 0), 2.5 * zoom, sigmaY=0.4 * zoom)
     cores = (dense > 0.55 * cv2.dilate(dense, _bar(zoom, 9 * zoom))) & (dense > 0.25 * dense.max())
-    _, _, stats, _ = cv2.connectedComponentsWithStats(cores.astype(np.uint8), None, 4)
+    _, _, stats, _ = cv2.connectedComponentsWithStats(cores.astype(np.uint8), connectivity=4)
     boxes = []
     for x, y, width, height, area in stats[1:].tolist():
         thickness = area / width

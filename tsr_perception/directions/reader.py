@@ -14,12 +14,13 @@ from tsr_common.records.directions import BoardColour
 from tsr_perception.directions import layout, ocr
 from tsr_perception.directions.dictionary import Dictionary
 from tsr_perception.directions.face import Cutout, Face, colour_masks, cut_out, face_of
+from tsr_perception.directions.fields import boards_in
 from tsr_perception.directions.lettering import Lettering
 from tsr_perception.directions.names import listed_names, map_names
 from tsr_perception.directions.parameters import DirectionReaderParameters
 from tsr_perception.directions.shapes import SYMBOLS, Shape, find_rules, find_shapes, ink_of
 from tsr_perception.directions.shields import find_shields
-from tsr_perception.directions.sightings import TOWN_ENTRY, TOWN_EXIT, sightings
+from tsr_perception.directions.sightings import TOWN_ENTRY, TOWN_EXIT, Sighting
 from tsr_perception.directions.wording import Phrase, join, parse, spelling
 from tsr_perception.plates.ocr import OcrUnavailableError
 
@@ -56,12 +57,20 @@ class BoardReader:
     def read_picture(
         self, image: np.ndarray, detections: Sequence[Detection]
     ) -> tuple[DirectionSign, ...]:
-        """Every board and town sign among the detections in a single picture."""
-        signs = []
-        for number, seen in enumerate(sightings(detections)):
+        """Every board and town sign in a single picture, given its detections."""
+        return tuple(
+            replace(self.interpret(parts, seen.label), id=number, box=seen.box)
+            for number, (seen, parts) in enumerate(self.split_picture(image, detections))
+        )
+
+    def split_picture(
+        self, image: np.ndarray, detections: Sequence[Detection]
+    ) -> Iterator[tuple[Sighting, Parts]]:
+        for seen, detected in boards_in(image, detections):
             if cutout := cut_out(image, seen.box):
-                signs.append(replace(self.read(cutout, seen.label), id=number, box=seen.box))
-        return tuple(signs)
+                parts = self.split(cutout, seen.label)
+                if detected or _looks_like_a_board(parts):
+                    yield seen, parts
 
     def read(self, cutout: Cutout, label: str = "") -> DirectionSign:
         """`label` is that of a town sign. The result has no id or box yet."""
@@ -127,6 +136,13 @@ class BoardReader:
         if confidence < needed and not known:
             return None
         return Destination(text, spelling(phrase.name), confidence, known, arrow, phrase.distance)
+
+
+def _looks_like_a_board(parts: Parts) -> bool:
+    """It has a name. White is also the colour of advertisements, so there it needs an arrow too."""
+    names = [each.name for each in parts.phrases if len(each.name) > 3]
+    named = any(name.confidence >= _LEAST_CONFIDENCE for name in names)
+    return named and bool(parts.face.colour in _ROAD_LETTERS or parts.face.points or parts.shapes)
 
 
 def _holds(box: Box, x: float, y: float) -> bool:

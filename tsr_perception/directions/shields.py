@@ -22,7 +22,9 @@ def find_shields(ink: np.ndarray, zoom: float) -> list[Shield]:
     inked = ink > 0.3
     shields = []
     for fields in (~inked, inked):
-        _, parts, stats, _ = cv2.connectedComponentsWithStats(fields.astype(np.uint8), None, 4)
+        _, parts, stats, _ = cv2.connectedComponentsWithStats(
+            fields.astype(np.uint8), connectivity=4
+        )
         for part, (x, y, width, height, area) in enumerate(stats[1:].tolist(), 1):
             if not (_LOWEST * zoom <= height < 0.6 * len(ink) and 0.8 < width / height < 2.8):
                 continue

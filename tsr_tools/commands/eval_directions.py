@@ -31,10 +31,11 @@ def directions(
     from tsr_perception.plates.ocr import OcrUnavailableError
     from tsr_tools.evaluation.directions import report
 
-    parameters = (stage_parameters(config, stage) for stage in ("detector", "direction_reader"))
+    finding = stage_parameters(config, "detector", close_ups=True)  # as `tsr detect` does
+    reading = stage_parameters(config, "direction_reader")
     try:
         boards = "held_out" if split is Split.VAL else "development"
-        results = report.evaluate(data, boards, *parameters)
+        results = report.evaluate(data, boards, finding, reading)
     except OcrUnavailableError as error:
         raise InputError(disabled_message(error)) from error
     report.print_results(results)

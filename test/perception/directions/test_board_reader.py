@@ -130,3 +130,13 @@ def test_blank_and_noisy_pictures_say_nothing(reader, box, spread):
     image = np.random.default_rng(0).integers(0, spread, (100, 1600, 3), np.uint8)
     (sign,) = reader.read_picture(image, [Detection("board", "unknown", 1, box)])
     assert sign.destinations == sign.routes == sign.symbols == ()
+
+
+def test_a_picture_yields_the_boards_that_the_detector_missed_but_no_poster(reader):
+    image = np.full((300, 560, 3), HEDGE, np.uint8)
+    image[40:94, 30:250] = board(["Mainz"], BLUE, WHITE)
+    image[40:94, 300:520] = board(["Sommerfest"], WHITE)
+    image[160:214, 30:250] = YELLOW
+    (sign,) = reader.read_picture(image, [])
+    assert texts(sign) == ["Mainz"]
+    assert sign.box == pytest.approx((30, 40, 250, 94), abs=6)

@@ -1,4 +1,4 @@
-"""Reads the labelled boards, from the detector's boxes and from the labels' own."""
+"""Reads the labelled boards, as they are found in their pictures and from the labels' own boxes."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -7,8 +7,6 @@ from pathlib import Path
 from statistics import mean
 from time import process_time
 from typing import Any
-
-import numpy as np
 
 from tsr_common.images import read_image
 from tsr_common.records import Box
@@ -19,8 +17,8 @@ from tsr_perception.directions.dictionary import Dictionary
 from tsr_perception.directions.face import cut_out
 from tsr_perception.directions.names import map_names
 from tsr_perception.directions.parameters import DirectionReaderParameters
-from tsr_perception.directions.reader import BoardReader, Parts
-from tsr_perception.directions.sightings import sightings
+from tsr_perception.directions.reader import BoardReader
+from tsr_perception.directions.sightings import Sighting, sightings
 from tsr_tools.console import print_table, progress
 from tsr_tools.evaluation.detection.matching import MIN_OVERLAP
 from tsr_tools.evaluation.directions.labels import labelled_boards, look_alikes, own_names
@@ -43,24 +41,27 @@ def evaluate(
         "look-alikes": Dictionary(look_alikes(own_names(boards))),
     }
     counts: dict[str, defaultdict[str, Counter[str]]] = {
-        source: defaultdict(Counter) for source in ("detected", "labelled")
+        source: defaultdict(Counter) for source in ("found", "labelled")
     }
-    readings, seconds, found = [], [], 0
-    for board in progress(boards, "Boards"):
-        image = read_image(data / board.file)
-        boxes = [seen.box for seen in sightings(detector.detect(image))]
-        found += bool((iou([board.box], boxes) >= MIN_OVERLAP).any())
-        for source, own in (("detected", _on(board.box, boxes)), ("labelled", [board.box])):
-            start = process_time()
-            parts = _split(reader, image, own)
-            seconds += [(process_time() - start) / len(parts)] if parts else []
-            for name, reader.dictionary in dictionaries.items():
-                signs = [reader.interpret(each) for each in parts]
-                counts[source][name].update(score(board, signs))
-                read = list(map(asdict, signs))
-                readings.append(
-                    {**asdict(board), "box_is": source, "dictionary": name, "read": read}
-                )
+    readings, seconds = [], []
+    found: Counter[str] = Counter()
+    for file in progress(sorted({board.file for board in boards}), "Frames"):
+        image = read_image(data / file)
+        detections = detector.detect(image)
+        in_picture = list(reader.split_picture(image, detections))
+        for board in (each for each in boards if each.file == file):
+            found["by_detector"] += _is_among(board.box, sightings(detections))
+            found["in_picture"] += _is_among(board.box, [seen for seen, _ in in_picture])
+            start, cutout = process_time(), cut_out(image, board.box)
+            labelled = [reader.split(cutout)] if cutout else []
+            seconds.append(process_time() - start)
+            own = [parts for seen, parts in in_picture if _is_on(seen.box, board.box)]
+            for source, parts in (("found", own), ("labelled", labelled)):
+                for name, reader.dictionary in dictionaries.items():
+                    signs = [reader.interpret(each) for each in parts]
+                    counts[source][name].update(score(board, signs))
+                    setting = {"box_is": source, "dictionary": name}
+                    readings.append({**asdict(board), **setting, "read": list(map(asdict, signs))})
     return {
         "format_version": 1,
         "split": split,
@@ -74,7 +75,9 @@ def evaluate(
 
 
 def print_results(results: dict[str, Any]) -> None:
-    print(f"Boards found: {_share(results['boards_found'], results['boards'])}")
+    ways = {"in_picture": "in a single picture", "by_detector": "by the detector alone"}
+    for key, way in ways.items():
+        print(f"Boards found {way}: {_share(results['boards_found'][key], results['boards'])}")
     print(f"CPU time per reading: {1000 * results['cpu_seconds_per_reading']:.0f} ms")
     rows = [
         (
@@ -95,17 +98,16 @@ def print_results(results: dict[str, Any]) -> None:
         for item in ITEMS
     ]
     parts.append(("colours", *(f"{c['colours_right']}/{c['boards']}" for c in plain)))
-    print_table("Without a dictionary", ("Part", "Detected box", "Labelled box"), parts)
+    print_table("Without a dictionary", ("Part", "Found box", "Labelled box"), parts)
 
 
-def _on(board: Box, boxes: Sequence[Box]) -> list[Box]:
-    """The boxes that frame the board, or a part of it."""
-    fits = (iou(boxes, [board]) >= MIN_OVERLAP) | (share_inside(boxes, [board]) >= 0.8)
-    return [box for box, fit in zip(boxes, fits[:, 0], strict=True) if fit]
+def _is_among(board: Box, seen: Sequence[Sighting]) -> bool:
+    return bool((iou([board], [each.box for each in seen]) >= MIN_OVERLAP).any())
 
 
-def _split(reader: BoardReader, image: np.ndarray, boxes: Sequence[Box]) -> list[Parts]:
-    return [reader.split(cutout) for box in boxes if (cutout := cut_out(image, box))]
+def _is_on(box: Box, board: Box) -> bool:
+    """It frames the board, or a part of it."""
+    return iou([box], [board]).item() >= MIN_OVERLAP or share_inside([box], [board]).item() >= 0.8
 
 
 def _share(part: int, whole: int) -> str:
