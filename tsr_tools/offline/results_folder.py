@@ -14,7 +14,7 @@ from tsr_tools.offline.job import FILE_OVERRIDES, Job, Status
 FORMAT_VERSION = 1
 MANIFEST = "run.json"
 # The manifest comes last, so that a folder never claims results that it does not hold yet.
-_RESULTS = ("frames.jsonl", "bag", "report.html", "annotated.mp4", MANIFEST)
+_RESULTS = ("frames.jsonl", "bag", "report.html", "annotated.mp4", "sightings.jsonl", MANIFEST)
 
 _log = logging.getLogger(__name__)
 
