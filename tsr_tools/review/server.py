@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qsl, urlsplit
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from tsr_common.errors import InputError
 from tsr_tools.review.store import StaleError
@@ -46,6 +46,12 @@ class Site:
     folder: Path  # holds page.html and its scripts
     reads: Mapping[str, Callable[[dict[str, str]], Any]]  # given the query
     writes: Mapping[str, Callable[[Any], Any]]  # given the JSON body
+
+
+class Undo(BaseModel):
+    """What a page sends to take an action back."""
+
+    action: int
 
 
 class _RefusedError(Exception):

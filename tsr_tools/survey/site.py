@@ -7,7 +7,7 @@ from pydantic import BaseModel
 
 from tsr_common.catalogue import all_signs
 from tsr_fusion.map import tags as osm
-from tsr_tools.review.server import Site
+from tsr_tools.review.server import Site, Undo
 from tsr_tools.review.store import Change, Decision
 from tsr_tools.survey.comparison import SurveyMap
 from tsr_tools.survey.entries import Choice, Entry, entry_of, stored_entries
@@ -24,10 +24,6 @@ class _Decide(BaseModel):
     id: int
     seen: int
     choice: Choice
-
-
-class _Undo(BaseModel):
-    action: int
 
 
 class _View(BaseModel):
@@ -94,7 +90,7 @@ class SurveySite:
         return {"action": self._store.decide([change])}
 
     def _undo(self, body: Any) -> dict[str, Any]:
-        return {"items": self._store.undo(_Undo.model_validate(body).action)}
+        return {"items": self._store.undo(Undo.model_validate(body).action)}
 
     def _export(self, _: Any) -> dict[str, Any]:
         entries = stored_entries(self._store, self._world)

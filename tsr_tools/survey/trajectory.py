@@ -37,7 +37,7 @@ class _Noise(NamedTuple):
 
 
 _WITH_ODOMETRY = _Noise(1e-3, 0.002**2, 0.02**2, 1e-9)
-_WITHOUT = _Noise(0.3, 0.03**2, 0.15**2, 1e-5)
+_WITHOUT = _Noise(0.5, 0.06**2, 0.3**2, 1e-6)
 
 
 class Line(NamedTuple):

@@ -1,0 +1,1 @@
+"""Active learning of the sign classifier from your own recordings."""
