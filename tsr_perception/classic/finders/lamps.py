@@ -74,8 +74,8 @@ def _housings(scene: Scene, lamps: np.ndarray) -> np.ndarray:
 
     def mean(left: float, right: float, place: np.ndarray) -> np.ndarray:
         rows = top + place * _PITCH * width, top + (place + 1) * _PITCH * width
-        box = np.stack([x + left * width, rows[0], x + right * width, rows[1]], axis=-1)
-        return scene.means(box)[..., 0]
+        sides = np.broadcast_arrays(x + left * width, rows[0], x + right * width, rows[1])
+        return scene.means(np.stack(sides, axis=-1))[..., 0]
 
     unlit = np.stack([(_PLACES + 1) % 3, (_PLACES + 2) % 3])[:, None]
     inside = mean(-0.45, 0.45, unlit).max(axis=0)
