@@ -28,6 +28,7 @@ _RETRACTION = (
 )
 _SLOW, _CRAWL = 4.0, 1.0  # m/s
 _AHEAD = 0.3  # tangent of the bearing within which a vehicle is followed
+_MINIATURE = 0.6  # of the smallest standard size: what stereo finds smaller is no road sign
 _SURE_AFTER = 0.6  # s of clear sightings
 
 
@@ -183,7 +184,10 @@ class Element:
         """As a fixed sign, or else as a sticker on a vehicle."""
         if self.moving:
             return self.ride.suspected or abs(self.filter.state[LEFT]) < _AHEAD
-        return not (self.ride.suspected or self._looming.doubtful)
+        shift, precision = self.stereo.likelihood()
+        smallest = min(size_prior(self.kind, self.last.detection.label).heights)
+        is_miniature = shift * smallest * _MINIATURE > precision
+        return not (self.ride.suspected or self._looming.doubtful or is_miniature)
 
     def _light_state(self) -> tuple[str, float]:
         """As last seen: a mean over time would show green after the change to red."""

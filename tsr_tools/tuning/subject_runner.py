@@ -26,7 +26,8 @@ class SubjectRunner:
             raise InputError(f"{self.name} takes no --config, so it has nothing to tune")
         self.split: Split | None = None
         if "--split" in options:
-            with command.make_context(self.name, ["--split", "train", *arguments]) as context:
+            usual = ["--out", str(scratch), "--split", Split.TRAIN.value]
+            with command.make_context(self.name, [*usual, *arguments]) as context:
                 self.split = Split(context.params["split"])
 
     def figures(self, config: Path, split: Split | None = None) -> Figures:
