@@ -1,5 +1,6 @@
 """Finds and reads lines of text with the PP-OCRv6 networks that RapidOCR ships."""
 
+import unicodedata
 from dataclasses import dataclass
 
 import cv2
@@ -37,7 +38,7 @@ class LineReader:
     def __init__(self) -> None:
         self._finder = open_network(PACKAGE, "det")
         self._recogniser = open_network(PACKAGE, "rec")
-        alphabet = [_SAME.get(each, each) for each in alphabet_of(self._recogniser)]
+        alphabet = [_plain(each) for each in alphabet_of(self._recogniser)]
         self._columns = [i for i, each in enumerate(alphabet) if each and each in ALPHABET]
         self._merging = np.eye(len(ALPHABET), dtype=np.float32)[
             [ALPHABET.index(alphabet[column]) for column in self._columns]
@@ -107,6 +108,15 @@ class LineReader:
         known[:, BLANK] = 1 - known.sum(axis=1)  # arrows and other scripts
         border = _BORDER * (box[2] - box[0]) / scaled.shape[1]
         return Lettering.decode(known.clip(0, 1), box[0] - border, box[2] + border)
+
+
+def _plain(character: str) -> str:
+    """Blurred umlaut dots are taken for a bar or a tilde, and specks for other accents."""
+    base, *marks = unicodedata.normalize("NFD", character) or " "
+    if character in ALPHABET or not (marks and base.isascii()):
+        return _SAME.get(character, character)
+    dotted = base in "aouAOU" and marks[0] in "\u0303\u0304\u0306\u030b"
+    return unicodedata.normalize("NFC", base + "\u0308") if dotted else base
 
 
 def _merit(line: Line) -> float:

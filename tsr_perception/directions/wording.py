@@ -8,12 +8,12 @@ from tsr_common.records import Box
 from tsr_perception.directions.lettering import Lettering
 from tsr_perception.directions.ocr import Line
 
-_DISTANCE = re.compile(r"(?<![\d,])([1-9][\dOo]{0,3}|\d{1,2},\d) ?(km|m)\W*$", re.IGNORECASE)
+_DISTANCE = re.compile(r"(?<![\d,])([1-9][\dOo]{0,3}|\d{1,2},\d) ?([a-z]{0,2}[mn])\W*$", re.I)
 _NUMBER = r"(?:[ABEKLU] ?)?[1-9]\d{0,2}[an]?"
 _LEADING_NUMBER = re.compile(rf"\W*({_NUMBER})(?:[ )]+|$|(?=[A-ZÄÖÜ]))")
 _TRAILING_NUMBER = re.compile(rf"[ (]({_NUMBER})\W*$")
 # Pictograms beside a name are read as stray letters.
-_NAME = re.compile(r"(?:[^-\w]|\w )*(.*?)(?: [^\W\dIVX]| \W|[ ,/('])*$")
+_NAME = re.compile(r"(?:[^-\w]|\w |[A-Z](?=[A-Z][a-zäöü]{2}))*(.*?)(?: [^\W\dIVX]| \W|[ ,/('])*$")
 _SHIELD_GAP = 0.85  # line heights between a name's last letter and the first digit in a shield
 _SURE_OF_DIGITS = 0.9
 OPENERS = ("Kreuz", "Dreieck", "Autobahnkreuz", "Autobahndreieck", "Bad")
@@ -36,7 +36,7 @@ def parse(line: Line) -> Phrase:
     left, top, right, bottom = line.box
     if match := _DISTANCE.search(str(rest)):
         last_x = rest.glyphs[match.end(2) - 1].x
-        distance = _metres(rest[match.start(1) : match.end(1)], match[2])
+        distance = _metres(rest[match.start(1) : match.end(1)], match[2].lower())
         rest = rest[: match.start()]
     while match := _LEADING_NUMBER.match(str(rest)):
         numbers.append(rest[match.start(1) : match.end(1)])
@@ -102,7 +102,8 @@ def _is_sure(number: Lettering) -> bool:
 
 def _metres(number: Lettering, unit: str) -> float:
     value = float(str(number).lower().replace("o", "0").replace(",", "."))
-    metres = round(value * 1000 if unit.lower() == "km" else value)
+    # The unit is set small, so its k may be read as any letter.
+    metres = round(value * {"m": 1, f"{unit[0]}m": 1000}.get(unit, 0))
     # Distances are round; anything else is a misreading.
     return float(metres) if _is_sure(number) and metres % 10 == 0 else 0.0
 

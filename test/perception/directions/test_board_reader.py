@@ -140,3 +140,15 @@ def test_a_picture_yields_the_boards_that_the_detector_missed_but_no_poster(read
     (sign,) = reader.read_picture(image, [])
     assert texts(sign) == ["Mainz"]
     assert sign.box == pytest.approx((30, 40, 250, 94), abs=6)
+
+
+def test_an_interchange_symbol(reader):
+    """Drawn with lines and arcs, not from the template's outline."""
+    face = board(["", "", "Köln-West"], BLUE, WHITE)
+    for side in (-1, 1):
+        cv2.line(face, (78, 42 - 19 * side), (142, 42 + 19 * side), WHITE, 7, cv2.LINE_AA)
+        start = 90 + 90 * side
+        cv2.ellipse(face, (110, 42 + 22 * side), (30, 9), 0, start, start + 180, WHITE, 3)
+        cv2.ellipse(face, (110 + 32 * side, 42), (11, 15), 0, start - 70, start + 70, WHITE, 3)
+    sign = read(reader, face)
+    assert (texts(sign), sign.symbols, sign.arrows) == (["Köln-West"], ("interchange",), ())
