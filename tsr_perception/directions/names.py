@@ -78,9 +78,13 @@ def _scan(path: Path, file_format: str) -> Iterator[str]:
     objects.with_filter(osmium.filter.KeyFilter("place", "highway"))
     for item in objects.with_filter(osmium.filter.KeyFilter(*_NAME_KEYS)):
         tags = item.tags
-        if item.is_way() or "place" in tags or tags.get("highway") == "motorway_junction":
+        if (
+            isinstance(item, osmium.osm.Way)
+            or "place" in tags
+            or tags.get("highway") == "motorway_junction"
+        ):
             for key in _NAME_KEYS:
-                yield from re.split("[;|]", tags.get(key, ""))
+                yield from re.split("[;|]", tags.get(key) or "")
 
 
 def _store(cache: Path, content: str) -> None:

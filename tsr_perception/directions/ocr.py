@@ -112,7 +112,8 @@ class LineReader:
 
 def _plain(character: str) -> str:
     """Blurred umlaut dots are taken for a bar or a tilde, and specks for other accents."""
-    base, *marks = unicodedata.normalize("NFD", character) or " "
+    apart = unicodedata.normalize("NFD", character)
+    base, marks = apart[:1], apart[1:]
     if character in ALPHABET or not (marks and base.isascii()):
         return _SAME.get(character, character)
     dotted = base in "aouAOU" and marks[0] in "\u0303\u0304\u0306\u030b"
