@@ -9,6 +9,7 @@ from tsr_tools.offline.frame_log import FrameLog
 from tsr_tools.offline.output_bag import OutputBag
 from tsr_tools.pipeline import Message, Pipeline
 from tsr_tools.report.summary import DriveSummary
+from tsr_tools.survey import sighting_log
 
 
 class Results:
@@ -23,6 +24,8 @@ class Results:
             self._log = files.enter_context(closing(FrameLog(folder / "frames.jsonl")))
             bag = OutputBag(folder / "bag", pipeline.stages.values(), base_frame)
             self._bag = files.enter_context(closing(bag))
+            sightings = sighting_log.SightingLog(folder / sighting_log.NAME)
+            self._sightings = files.enter_context(closing(sightings))
             if video:
                 from tsr_tools.recordings.video_writer import VideoWriter
 
@@ -34,12 +37,14 @@ class Results:
             self._lap = self._pipeline.laps
             self._latest.clear()
             self.summary.start_lap()
+            self._sightings.start_lap()
         self._latest.update(outputs)
         if source[0] == "image" and isinstance(frame := source[1], Frame):
             self._log.write(frame, self._latest)
             self.frames += 1
         self._bag.write(source, outputs)
         self.summary.add(source, outputs)
+        self._sightings.add(source, outputs)
         if self._video and (annotated := self._latest.pop("image_annotated", None)):
             self._video.write(annotated.stamp_ns, annotated.image)
 
