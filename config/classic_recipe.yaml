@@ -3,21 +3,21 @@
 format_version: 1
 
 signs:
-  - {unit: haar_cascade, rows: [0, 0.86], keep: 20}
+  - {unit: haar_cascade, rows: [0.05, 0.84], keep: 12}
   - unit: colour  # boards: town signs, and the blue ones of motorways and living streets
-    rows: [0, 0.86]
+    rows: [0.05, 0.75]
     sizes: [24, 256]
-    keep: 6
+    keep: 3
     longest: 1.9
     paints:
       - {hue: [25, 60], saturation: 130, value: 60}
       - {hue: [200, 245], saturation: 140, value: 40}
 plates:
-  - {unit: hough_rectangles, sizes: [32, 72], heights: [16, 56], keep: 4}
+  - {unit: hough_rectangles, sizes: [32, 72], heights: [16, 56], keep: 3}
 lights:
-  - {unit: top_hat_lamps, rows: [0, 0.7], keep: 10}
+  - {unit: top_hat_lamps, rows: [0, 0.65], keep: 7}
 vehicles:
-  - {unit: shadow, keep: 12}
-  - {unit: symmetry, keep: 5}
+  - {unit: shadow, keep: 8}
+  - {unit: symmetry, keep: 3}
 pedestrians:
-  - {unit: haar_lda, keep: 6}
+  - {unit: haar_lda, keep: 4}

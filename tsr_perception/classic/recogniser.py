@@ -10,7 +10,7 @@ import numpy as np
 from tsr_common.catalogue import lookup
 from tsr_common.records import UNKNOWN, Classification, Detection, Kind
 from tsr_perception.classic import light_classifier, sign_classifier
-from tsr_perception.classic.finders.base import Finder
+from tsr_perception.classic.finders.base import Finder, strongest
 from tsr_perception.classic.hierarchy import Hierarchy, load_hierarchy
 from tsr_perception.classic.model_file import ModelFolder
 from tsr_perception.classic.patches import patches
@@ -23,6 +23,7 @@ from tsr_perception.detection.recogniser import Candidate, Recogniser
 ROAD_USERS = "road_users"
 SAME_ROAD_USER = 0.35  # overlap
 _ROAD_USER_KINDS = ("vehicle", "pedestrian")
+_MAX_DOUBT = 0.92
 _MAX_POLES, _LIKELY = 4, 0.7
 
 
@@ -69,19 +70,17 @@ class ClassicRecogniser(Recogniser):
         scene = Scene(cv2.resize(image, size, interpolation=cv2.INTER_AREA) if scale < 1 else image)
         found: list[Candidate] = []
         for kind, (units, tree) in self._searches.items():
-            if kind in _ROAD_USER_KINDS:  # their tracker fuses each unit's boxes in turn
-                for unit in units:
-                    boxes = proposals(scene, [unit], self.models) / scale
-                    found += _candidates(kind, screened(tree, image, boxes, SAME_ROAD_USER))
-            else:
-                boxes = proposals(scene, units, self.models) / scale
-                found += _candidates(kind, screened(tree, image, boxes))
+            # The tracker of road users fuses each unit's boxes in turn, so they stay apart.
+            for group in [[each] for each in units] if kind in _ROAD_USER_KINDS else [units]:
+                found += _candidates(
+                    kind, tree, image, proposals(scene, group, self.models) / scale
+                )
         poles = [each for each in found if each.kind == "sign" and each.strength >= _LIKELY]
         if poles and self.recipe.plates:
             boxes = beneath(
                 image, [p.box for p in poles[:_MAX_POLES]], self.recipe.plates, self.models
             )
-            found += _candidates("plate", screened(self.signs.hierarchy, image, boxes))
+            found += _candidates("plate", self.signs.hierarchy, image, boxes)
         return sorted(found, key=lambda each: -each.strength)
 
     def identify(self, image: np.ndarray, candidates: Sequence[Candidate]) -> list[Detection]:
@@ -119,7 +118,13 @@ class ClassicRecogniser(Recogniser):
             yield Detection(each.kind, UNKNOWN, verdict.masses.get(each.kind, 0.0), each.box)
 
 
-def _candidates(kind: Kind, found: np.ndarray) -> list[Candidate]:
+def _candidates(
+    kind: Kind, tree: Hierarchy, image: np.ndarray, boxes: np.ndarray
+) -> list[Candidate]:
+    # Digits need the finer framing of a second pass.
+    found = screened(tree, image, boxes, 2 if kind == "sign" else 1, _MAX_DOUBT)
+    if kind in _ROAD_USER_KINDS:
+        found = strongest(found, SAME_ROAD_USER, len(found))
     return [Candidate(kind, (x1, y1, x2, y2), odds) for x1, y1, x2, y2, odds in found.tolist()]
 
 

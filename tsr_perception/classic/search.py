@@ -36,12 +36,16 @@ def beneath(
 
 
 def screened(
-    tree: Hierarchy, image: np.ndarray, boxes: np.ndarray, overlap: float = _SAME_OBJECT
+    tree: Hierarchy, image: np.ndarray, boxes: np.ndarray, passes: int = 2, doubt: float = HOPELESS
 ) -> np.ndarray:
-    """What the root of the tree does not dismiss, framed as it expects: a finder's rows."""
-    boxes, background = tree.frame(image, boxes)
-    boxes, background = tree.frame(image, boxes[background <= HOPELESS])
+    """Boxes moved `passes` times as the tree's root expects them, and how far it believes each.
+
+    It drops those that last seemed background by more than `doubt`.
+    """
+    background = np.zeros(len(boxes))
+    for _ in range(passes):
+        boxes, background = tree.frame(image, boxes[background <= HOPELESS])
     boxes = boxes.clip(0, np.tile(image.shape[1::-1], 2))
-    hopeful = (background <= HOPELESS) & (boxes[:, 2:] - boxes[:, :2] >= 2).all(axis=1)
+    hopeful = (background <= doubt) & (boxes[:, 2:] - boxes[:, :2] >= 2).all(axis=1)
     found = np.column_stack([boxes, 1 - background])[hopeful]
-    return strongest(found, overlap, _MAX_CANDIDATES)
+    return strongest(found, _SAME_OBJECT, _MAX_CANDIDATES)

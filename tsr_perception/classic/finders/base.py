@@ -6,13 +6,13 @@ from collections.abc import Iterable, Iterator
 from typing import Annotated, Any
 
 import cv2
+import numba
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from tsr_common.text_files import suggestion
 from tsr_perception.classic.model_file import ModelFolder
 from tsr_perception.classic.scene import Scene
-from tsr_perception.detection.boxes import iou
 
 Share = Annotated[float, Field(ge=0, le=1)]
 Size = Annotated[float, Field(ge=2, le=4096)]
@@ -74,11 +74,23 @@ class Finder(Settings):
 def strongest(found: np.ndarray, overlap: float, keep: int) -> np.ndarray:
     """Non-maximum suppression."""
     ranked = found[np.argsort(-found[:, 4], kind="stable")[:_MAX_RANKED]]
-    kept = []
-    while len(ranked) and len(kept) < keep:
-        kept.append(ranked[0])
-        ranked = ranked[1:][iou(ranked[:1, :4], ranked[1:, :4])[0] <= overlap]
-    return np.reshape(kept, (-1, 5))
+    return ranked[_unsuppressed(np.ascontiguousarray(ranked, np.float64), float(overlap), keep)]
+
+
+@numba.njit(cache=True, nogil=True)
+def _unsuppressed(boxes: np.ndarray, overlap: float, keep: int) -> np.ndarray:
+    kept, count = np.empty(keep, np.int64), 0
+    for new in range(len(boxes)):
+        x1, y1, x2, y2 = boxes[new, 0], boxes[new, 1], boxes[new, 2], boxes[new, 3]
+        free = count < keep
+        for old in kept[: count * free]:
+            a1, b1, a2, b2 = boxes[old, 0], boxes[old, 1], boxes[old, 2], boxes[old, 3]
+            shared = max(min(x2, a2) - max(x1, a1), 0) * max(min(y2, b2) - max(y1, b1), 0)
+            free &= shared <= overlap * ((x2 - x1) * (y2 - y1) + (a2 - a1) * (b2 - b1) - shared)
+        if free:
+            kept[count] = new
+            count += 1
+    return kept[:count]
 
 
 def peaks(scores: np.ndarray, floor: float, most: int = 100) -> tuple[np.ndarray, ...]:

@@ -29,7 +29,7 @@ class ContourPolygons(Finder):
     def search(self, scene: Scene, band: slice, models: ModelFolder) -> Iterator[Any]:
         method, side = cv2.ADAPTIVE_THRESH_GAUSSIAN_C, 2 * self.window + 1
         grey = scene.level("grey", 0)[band]
-        bright = cv2.adaptiveThreshold(grey, 255, method, cv2.THRESH_BINARY, side, -4)
+        bright = cv2.adaptiveThreshold(grey, 255, method, cv2.THRESH_BINARY, side, 4)
         outlines, tree = cv2.findContours(bright, cv2.RETR_TREE, cv2.CHAIN_APPROX_NONE)
         waiting = [(0, 1)] if outlines else []
         while waiting:

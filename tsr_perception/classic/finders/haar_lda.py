@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
+import numba
 import numpy as np
 from pydantic import Field
 
@@ -21,11 +22,17 @@ _STRIDE = 2  # cells
 Wide = Annotated[float, Field(ge=PERSON[2] - PERSON[0], le=4096)]
 
 
+@numba.njit(cache=True, nogil=True, fastmath=True)
 def squashed(responses: np.ndarray, transfers: np.ndarray) -> np.ndarray:
-    """For each feature's threshold, saturation and whether it drops the sign; from -1 to 1."""
-    low, high, unsigned = transfers.astype(np.float32).T[:, :, None]
-    sizes = np.clip((np.abs(responses) - low) / np.maximum(high - low, 1), 0, 1)
-    return np.copysign(sizes, responses * (1 - unsigned) + unsigned)
+    """In place, to -1..1, by each feature's threshold, saturation and whether it is unsigned."""
+    for feature in range(len(responses)):
+        low, row = np.float32(transfers[feature, 0]), responses[feature]
+        gain = np.float32(1 / max(transfers[feature, 1] - transfers[feature, 0], 1))
+        negative = np.float32(1 if transfers[feature, 2] else -1)
+        for index in range(len(row)):
+            size = min(max((abs(row[index]) - low) * gain, np.float32(0)), np.float32(1))
+            row[index] = size if row[index] >= 0 else negative * size
+    return responses
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,10 +49,10 @@ class HaarDiscriminant:
 
 class HaarLda(RoadFinder):
     unit: Literal["haar_lda"]
-    sizes: tuple[Wide, Wide] = (16.0, 90.0)
+    sizes: tuple[Wide, Wide] = (17.0, 90.0)
     overlap: float = Field(0.35, ge=0, le=1)
-    growth: Growth = 1.18
-    slack: float = Field(0.4, ge=0, le=5)  # m that feet may be above or below the assumed road
+    growth: Growth = 1.22
+    slack: float = Field(0.35, ge=0, le=5)  # m that feet may be above or below the assumed road
     threshold: float = 0.0  # log odds
 
     def search(self, scene: Scene, band: slice, models: ModelFolder) -> Iterator[Any]:

@@ -1,6 +1,7 @@
 """Lit lamps by a white top-hat, and the housing around each (Nienhüser)."""
 
 from collections.abc import Iterator
+from functools import reduce
 from typing import Any, Literal
 
 import cv2
@@ -18,7 +19,6 @@ _LAMP_PAINTS = (
 )
 _KERNEL = np.ones((11, 11), np.uint8)  # larger than any lamp on its level; a square is separable
 _CLOSE = np.ones((3, 3), np.uint8)
-_MAX_LAMPS = 60
 # Housings tried: width in lamp diameters, and the lit lamp's place from the top.
 _WIDTHS, _PLACES = (each.ravel() for each in np.meshgrid((1.2, 1.6, 2.1, 2.8), (0, 1, 2)))
 _PITCH = 0.85  # from lamp to lamp, in housing widths
@@ -37,15 +37,16 @@ class TopHatLamps(Finder):
         hsv, scale, lamps = scene.hsv[band], 1, []
         while min(hsv.shape[:2]) >= len(_KERNEL) and 4 * scale < max(self.sizes[1], 5):
             lamps.append(self._lamps(hsv, scale) + np.array([0, band.start, 0, 0]))
-            hsv, scale = np.ascontiguousarray(hsv[::2, ::2]), 2 * scale
+            hsv = cv2.resize(hsv, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_NEAREST)
+            scale *= 2
         if lamps:
             found = np.concatenate(lamps)
-            yield _housings(scene, found[np.argsort(-found[:, 3], kind="stable")[:_MAX_LAMPS]])
+            yield _housings(scene, found[np.argsort(-found[:, 3], kind="stable")[: 3 * self.keep]])
 
     def _lamps(self, hsv: np.ndarray, scale: int) -> np.ndarray:
         """Centre, diameter and brilliance."""
         top_hat = cv2.morphologyEx(cv2.extractChannel(hsv, 2), cv2.MORPH_TOPHAT, _KERNEL)
-        mask = np.bitwise_or.reduce([paint.mask(hsv) for paint in self.paints])
+        mask = reduce(cv2.bitwise_or, (paint.mask(hsv) for paint in self.paints))
         mask &= cv2.compare(top_hat, self.contrast, cv2.CMP_GT)
         # Closing fills the white core of an overexposed lamp.
         mask = cv2.morphologyEx(mask, cv2.MORPH_CLOSE, _CLOSE)

@@ -34,11 +34,12 @@ class Templates(Finder):
 
 
 def _templates(_: dict[str, Any], arrays: Arrays) -> list[tuple[np.ndarray, np.ndarray]]:
-    """For each, the row, column and channel of its steady values, and those at unit length."""
+    """For each, the places of its steady pixels, and their values by channel at unit length."""
     result = []
     for mean, steady in zip(arrays["means"], arrays["steady"], strict=True):
-        used = np.repeat(steady.reshape(SIDE, SIDE, 1) > 0, 3, axis=2)
-        values = (mean[used] - mean[used].mean()).astype(np.float32)
+        used = steady.reshape(SIDE, SIDE) > 0
+        values = mean.reshape(SIDE, SIDE, 3)[used]
+        values = np.ascontiguousarray((values - values.mean(axis=0)).T, np.float32)
         result.append((np.ascontiguousarray(np.argwhere(used)), values / np.linalg.norm(values)))
     return result
 
@@ -48,17 +49,20 @@ def _correlate(planes: np.ndarray, places: np.ndarray, values: np.ndarray) -> np
     """OpenCV's masked `matchTemplate` takes Fourier transforms, which suit larger templates."""
     rows, columns = planes.shape[1] - SIDE + 1, planes.shape[2] - SIDE + 1
     scores = np.zeros((rows, columns), np.float32)
-    count = np.float32(len(values))
+    count = np.float32(len(places))
     for y in range(rows):
-        products = scores[y]
-        sums, powers = np.zeros(columns, np.float32), np.zeros(columns, np.float32)
-        for index in range(len(values)):
-            line = planes[places[index, 2], y + places[index, 0]][places[index, 1] :]
-            value = values[index]
+        products, powers = scores[y], np.zeros(columns, np.float32)
+        for channel in range(3):
+            sums = np.zeros(columns, np.float32)
+            for index in range(len(places)):
+                line = planes[channel, y + places[index, 0]][places[index, 1] :]
+                value = values[channel, index]
+                for x in range(columns):
+                    products[x] += value * line[x]
+                    sums[x] += line[x]
+                    powers[x] += line[x] * line[x]
             for x in range(columns):
-                products[x] += value * line[x]
-                sums[x] += line[x]
-                powers[x] += line[x] * line[x]
+                powers[x] -= sums[x] * sums[x] / count
         for x in range(columns):
-            products[x] /= np.sqrt(abs(powers[x] - sums[x] * sums[x] / count) + _NOISE * count)
+            products[x] /= np.sqrt(abs(powers[x]) + 3 * _NOISE * count)
     return scores
