@@ -1,0 +1,51 @@
+import os
+import shutil
+import threading
+
+import pytest
+
+from tsr_tools.review.server import ReviewServer
+
+
+@pytest.fixture
+def serving():
+    """Gives the address at which a site is served."""
+    servers = []
+
+    def start(site):
+        servers.append(server := ReviewServer(site))
+        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+        return server.url
+
+    yield start
+    for server in servers:
+        server.shutdown()
+        server.server_close()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := shutil.which("chromium")):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs chromium")
+    from playwright.sync_api import expect, sync_playwright
+
+    expect.set_options(timeout=30_000)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def open_tab(browser):
+    """A script error, or markup that comes alive, fails the test."""
+    context, errors = browser.new_context(viewport={"width": 1200, "height": 700}), []
+
+    def open_at(url):
+        tab = context.new_page()
+        tab.on("pageerror", lambda error: errors.append(error))
+        tab.goto(url)
+        return tab
+
+    yield open_at
+    assert not any(tab.locator("marquee").count() for tab in context.pages)
+    context.close()
+    assert not errors
