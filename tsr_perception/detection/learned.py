@@ -13,12 +13,14 @@ from tsr_perception.detection.heat_map import HeatMapDetector
 from tsr_perception.detection.parameters import DetectorParameters
 from tsr_perception.detection.recogniser import Candidate, Recogniser
 from tsr_perception.lights.classifier import LightClassifier
+from tsr_perception.lights.framer import LightFramer
 from tsr_perception.signs.classifier import SignClassifier
 
 # Weights of the two networks' log odds and an offset, for a group that has no fitted ones.
 UNFITTED = (2.0, 0.3, -1.0)
 _SIGN_KINDS = ("sign", "plate", "board")
 _NO_OPINION = Classification(UNKNOWN, 0.5, background=0.5)
+_FRAMER_SHARE = 0.25  # of a light's log odds; the framer's are thrice as bold as the detector's
 _SURE = 0.8
 _LEAST = 1e-3
 
@@ -33,11 +35,19 @@ class LearnedRecogniser(Recogniser):
         # A few small crops gain nothing from a second thread.
         self._signs = SignClassifier(_path(parameters.sign_model), 1, provider)
         self._lights = LightClassifier(_path(parameters.light_model), 1, provider)
+        self._framer = LightFramer(_path(parameters.framer_model), provider)
         self._weights = self._detector.model.metadata["scores"]
 
     def find(self, image: np.ndarray) -> list[Candidate]:
         scale = min(1.0, self._parameters.max_width / image.shape[1])
-        return self._detector.find(image, scale, close_ups=self._parameters.close_ups)
+        found = self._detector.find(image, scale, close_ups=self._parameters.close_ups)
+        if places := [i for i, each in enumerate(found) if each.kind == "light"]:
+            boxes, odds = self._framer.reframe(image, [found[place].box for place in places])
+            for place, box, second in zip(places, boxes.tolist(), odds.tolist(), strict=True):
+                first = _log_odds(found[place].strength)
+                strength = _probability((1 - _FRAMER_SHARE) * first + _FRAMER_SHARE * second)
+                found[place] = Candidate("light", tuple(box), strength)
+        return sorted(found, key=lambda each: -each.strength)
 
     def identify(self, image: np.ndarray, candidates: Sequence[Candidate]) -> list[Detection]:
         return list(map(self._detection, candidates, self.classify(image, candidates)))
@@ -55,7 +65,7 @@ class LearnedRecogniser(Recogniser):
         """Its score is P(a real object) times P(this label, given a real object)."""
         weights = self._weights.get(score_group(candidate, answer), UNFITTED)
         odds = sum(w * e for w, e in zip(weights, evidence(candidate, answer), strict=True))
-        real = 1 / (1 + math.exp(-odds))
+        real = _probability(odds)
         sign = lookup(answer.label)
         if candidate.kind == "board" and not (sign and answer.score >= _SURE):
             return Detection("board", UNKNOWN, real, candidate.box)
@@ -94,6 +104,10 @@ def _presence(candidate: Candidate, answer: Classification) -> float:
 def _log_odds(probability: float) -> float:
     probability = min(max(probability, _LEAST), 1 - _LEAST)
     return math.log(probability / (1 - probability))
+
+
+def _probability(log_odds: float) -> float:
+    return (1 + math.tanh(log_odds / 2)) / 2
 
 
 def _path(text: str) -> Path | None:

@@ -7,6 +7,7 @@ from tsr_perception.detection.boxes import iou, share_inside
 
 _FACES = ("sign", "plate", "board")
 _SAME_FACE = 0.5
+_SAME_LAMP = 0.45
 _INSIDE = 0.8
 _LIKELY = 0.5
 
@@ -23,9 +24,14 @@ def resolve_overlaps(detections: Sequence[Detection]) -> list[Detection]:
     boxes = [each.box for each in fixed]
     overlap, inside = iou(boxes, boxes).tolist(), share_inside(boxes, boxes).tolist()
     names = [_is_named(each) for each in fixed]
+
+    def share_a_lamp(i: int, j: int) -> bool:
+        lights = fixed[i].kind == fixed[j].kind == "light" and fixed[i].label == fixed[j].label
+        return lights and max(inside[i][j], inside[j][i]) > _SAME_LAMP
+
     kept: list[int] = []
     for i in sorted(range(len(fixed)), key=lambda i: not names[i]):
-        if not any(overlap[i][j] > _SAME_FACE for j in kept):
+        if not any(overlap[i][j] > _SAME_FACE or share_a_lamp(i, j) for j in kept):
             kept.append(i)
     hosts = [j for j in kept if names[j] and fixed[j].kind in _FACES]
     kept = [i for i in kept if not any(i != j and inside[i][j] > _INSIDE for j in hosts)]

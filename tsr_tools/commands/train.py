@@ -5,7 +5,7 @@ from tsr_tools.cli import LazyGroup, command_app
 
 class _Models(LazyGroup):
     prefix = "train_"
-    names = ("detector", "signs", "lights", "phases", "weather", "road-works", "classic")
+    names = ("detector", "signs", "lights", "framer", "phases", "weather", "road-works", "classic")
 
 
 app = command_app(cls=_Models, no_args_is_help=True)

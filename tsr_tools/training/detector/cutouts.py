@@ -59,11 +59,11 @@ def make_cutouts(data: Path, rng: np.random.Generator, scenes: int) -> dict[str,
     groups = [group for group, count in DRAWN.items() for _ in range(math.ceil(count * share))]
     cutouts = {"photo": _photos(data, rng, share)}
     for group in progress(groups, "Drawing objects"):
-        cutouts.setdefault(group, []).append(_drawn(group, data, rng))
+        cutouts.setdefault(group, []).append(drawn_cutout(group, data, rng))
     return cutouts
 
 
-def _drawn(group: str, data: Path, rng: np.random.Generator) -> Cutout:
+def drawn_cutout(group: str, data: Path, rng: np.random.Generator) -> Cutout:
     if group == "light":
         night = bool(rng.random() < _NIGHT_SHARE)
         picture = light_render.random_signal(rng, light_render.real_housings(data), night).image

@@ -21,7 +21,7 @@ SMOOTHING = 0.01
 _GREEN = CLASSES.index("green")
 
 
-def _block(inputs: int, outputs: int, stride: int = 1) -> nn.Sequential:
+def block(inputs: int, outputs: int, stride: int = 1) -> nn.Sequential:
     convolution = nn.Conv2d(inputs, outputs, 3, stride, 1, bias=False)
     return nn.Sequential(convolution, nn.BatchNorm2d(outputs), nn.ReLU(inplace=True))
 
@@ -33,11 +33,11 @@ class LightNetwork(nn.Module):
         super().__init__()
         cells = INPUT_SIZE[0] * INPUT_SIZE[1] // 64
         self.layers = nn.Sequential(
-            _block(4, 32, 2),
-            _block(32, 32),
-            _block(32, 48, 2),
-            _block(48, 48),
-            _block(48, 64, 2),
+            block(4, 32, 2),
+            block(32, 32),
+            block(32, 48, 2),
+            block(48, 48),
+            block(48, 64, 2),
             nn.Flatten(),  # no pooling: where the lamp sits says more than its hue
             nn.Dropout(0.1),
             nn.Linear(64 * cells, 96),

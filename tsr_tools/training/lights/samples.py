@@ -123,7 +123,7 @@ def _from_frame(
         return
     height, width = image.shape[:2]
     places = {
-        "look-alikes": _bright_spots(image, 8),
+        "look-alikes": bright_spots(image, 8),
         "scenery": rng.uniform((0, 0), (width, 0.7 * height), (30, 2)).tolist(),
     }
     for pool, points in places.items():
@@ -136,7 +136,7 @@ def _from_frame(
                 yield pool, Sample(*surroundings(image, box), ("background",))
 
 
-def _bright_spots(image: np.ndarray, count: int) -> list[tuple[float, float]]:
+def bright_spots(image: np.ndarray, count: int) -> list[tuple[float, float]]:
     """Tail lights, street lamps and red signs: what a detector takes for a lamp."""
     small = cv2.resize(image, None, fx=0.25, fy=0.25, interpolation=cv2.INTER_AREA)
     response = _lamp_likeness(small) + 0.3 * small.max(axis=2).astype(np.float32)
