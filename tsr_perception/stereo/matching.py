@@ -24,7 +24,7 @@ def disparities(left: np.ndarray, right: np.ndarray, parameters: StereoParameter
     kernels.matching_costs(_responses(left, parameters), _responses(right, parameters), costs)
     if parameters.matcher == "dp":
         best = np.empty((width, height), np.int16)
-        penalties = round(parameters.small_penalty), round(parameters.large_penalty)
+        penalties = round(parameters.dp_rise_penalty), round(parameters.dp_fall_penalty)
         kernels.cheapest_paths(_transposed(costs), *penalties, best)
         return best.T.astype(np.float32)
     sums = _aggregate(costs, left, parameters) if parameters.matcher == "sgm" else costs

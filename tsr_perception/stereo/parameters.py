@@ -54,44 +54,50 @@ class StereoParameters(CameraParameters):
         " or OpenCV's SGBM.",
     )
     small_penalty: float = parameter(
-        80.0,
-        "sgm: cost of a step of one disparity. dp: of a rise by one.",
+        122.7,
+        "sgm: cost of a step of one disparity.",
         minimum=0.0,
         maximum=1000.0,
     )
     large_penalty: float = parameter(
-        400.0,
-        "sgm: cost of a larger step. dp: of a fall by one.",
+        643.4,
+        "sgm: cost of a larger step.",
         minimum=0.0,
         maximum=3000.0,
     )
     edge_contrast: float = parameter(
-        30.0,
+        34.66,
         "sgm: local contrast, in grey levels, that halves `large_penalty`.",
         minimum=1.0,
         maximum=1000.0,
     )
-    mean_width: float = _side(1.5, "Width", "mean")
-    mean_height: float = _side(1.5, "Height", "mean")
-    mean_weight: float = _weight(1.5, "mean")
-    edge_x_width: float = _side(3.0, "Width", "edge_x")
-    edge_x_height: float = _side(3.0, "Height", "edge_x")
-    edge_x_weight: float = _weight(8.0, "edge_x")
-    edge_y_width: float = _side(3.0, "Width", "edge_y")
-    edge_y_height: float = _side(3.0, "Height", "edge_y")
-    edge_y_weight: float = _weight(5.0, "edge_y")
-    line_x_width: float = _side(4.0, "Width", "line_x")
-    line_x_height: float = _side(3.0, "Height", "line_x")
-    line_x_weight: float = _weight(5.0, "line_x")
-    line_y_width: float = _side(3.0, "Width", "line_y")
-    line_y_height: float = _side(4.0, "Height", "line_y")
-    line_y_weight: float = _weight(3.0, "line_y")
-    checker_width: float = _side(4.0, "Width", "checker")
-    checker_height: float = _side(4.0, "Height", "checker")
-    checker_weight: float = _weight(3.0, "checker")
-    spot_width: float = _side(4.0, "Width", "spot")
-    spot_height: float = _side(4.0, "Height", "spot")
-    spot_weight: float = _weight(3.0, "spot")
+    dp_rise_penalty: float = parameter(
+        98.0, "dp: cost of a rise by one disparity.", minimum=0.0, maximum=1000.0
+    )
+    dp_fall_penalty: float = parameter(
+        21.0, "dp: cost of a fall by one disparity.", minimum=0.0, maximum=3000.0
+    )
+    mean_width: float = _side(2.069, "Width", "mean")
+    mean_height: float = _side(2.305, "Height", "mean")
+    mean_weight: float = _weight(2.302, "mean")
+    edge_x_width: float = _side(3.339, "Width", "edge_x")
+    edge_x_height: float = _side(1.001, "Height", "edge_x")
+    edge_x_weight: float = _weight(14.49, "edge_x")
+    edge_y_width: float = _side(1.046, "Width", "edge_y")
+    edge_y_height: float = _side(1.719, "Height", "edge_y")
+    edge_y_weight: float = _weight(10.14, "edge_y")
+    line_x_width: float = _side(4.557, "Width", "line_x")
+    line_x_height: float = _side(1.896, "Height", "line_x")
+    line_x_weight: float = _weight(3.572, "line_x")
+    line_y_width: float = _side(1.847, "Width", "line_y")
+    line_y_height: float = _side(4.219, "Height", "line_y")
+    line_y_weight: float = _weight(3.749, "line_y")
+    checker_width: float = _side(1.541, "Width", "checker")
+    checker_height: float = _side(3.395, "Height", "checker")
+    checker_weight: float = _weight(4.997, "checker")
+    spot_width: float = _side(1.846, "Width", "spot")
+    spot_height: float = _side(1.361, "Height", "spot")
+    spot_weight: float = _weight(2.636, "spot")
     sgbm_radius: int = parameter(
         2, "SGBM: reach of the block from its centre.", unit="px", minimum=0, maximum=4
     )

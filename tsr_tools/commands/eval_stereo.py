@@ -77,13 +77,14 @@ def _pairs(data: Path, config: Path | None, split: Split) -> dict[str, float]:
     from tsr_tools.evaluation.stereo.pairs import score_pairs
 
     training = split is Split.TRAIN
-    pairs = [middlebury_pair(data, name) for name in MIDDLEBURY] if training else [road_pair(data)]
+    pairs = [middlebury_pair(data, name) for name in MIDDLEBURY] if training else []
+    pairs.append(road_pair(data, training))
     parameters = stage_parameters(config, "stereo")
     results = score_pairs(pairs, parameters)
     print_table(
         f"{parameters.matcher} as configured",
-        ("pair", f"% of pixels off by over {pairs[0].tolerance} px"),
-        ([pair.name, f"{100 * results[pair.name]:.2f}"] for pair in pairs),
+        ("pair", "tolerance px", "bad pixels %"),
+        ([pair.name, pair.tolerance, f"{100 * results[pair.name]:.2f}"] for pair in pairs),
     )
     return results
 

@@ -13,6 +13,7 @@ from tsr_common.errors import InputError
 MIDDLEBURY = {"tsukuba": (16, 15), "venus": (8, 19), "teddy": (4, 59), "cones": (4, 59)}
 FLOW_PAIRS = ("rubberwhale", "kitti_flow_000000")
 _ROAD_PAIR = "kitti_stereo_000046"
+_SKY = 110  # rows above the reach of the lidar
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,13 +36,18 @@ def middlebury_pair(data: Path, name: str) -> StereoPair:
     return StereoPair(name, left, right, np.where(mask == 255, levels / scale, np.nan), largest, 1)
 
 
-def road_pair(data: Path) -> StereoPair:
+@lru_cache(maxsize=2)
+def road_pair(data: Path, training: bool) -> StereoPair:
+    """The left half is for training and the right half for scoring, both below the sky."""
     folder = data / "stereo_flow" / _ROAD_PAIR
-    levels = _read(folder / "disp_occ.png", cv2.IMREAD_UNCHANGED)
-    truth = np.where(levels > 0, levels / 256, np.nan)
-    return StereoPair(
-        "kitti", _read(folder / "left.png"), _read(folder / "right.png"), truth, 127, 3
-    )
+    left, right = (_read(folder / f"{side}.png")[_SKY:] for side in ("left", "right"))
+    levels = _read(folder / "disp_occ.png", cv2.IMREAD_UNCHANGED)[_SKY:]
+    truth, half = np.where(levels > 0, levels / 256, np.nan), left.shape[1] // 2
+    if training:
+        left, right, truth = (np.ascontiguousarray(each[:, :half]) for each in (left, right, truth))
+    else:
+        truth[:, :half] = np.nan
+    return StereoPair("road", left, right, truth, 127, 3)
 
 
 def flow_pair(data: Path, name: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

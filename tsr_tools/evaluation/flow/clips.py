@@ -58,4 +58,4 @@ def rendered_clip(seed: int) -> Clip:
         for before, now in itertools.pairwise(shots)
     }
     setup: list[Message] = [("camera_info", camera.info())]
-    return Clip(f"street {seed}", setup, [("image", shot.left) for shot in shots], rates, shots)
+    return Clip(f"street_{seed}", setup, [("image", shot.left) for shot in shots], rates, shots)

@@ -13,9 +13,9 @@ from tsr_tools.evaluation.flow.turning import METHODS, Turning, summary, turning
 _TURNING = {
     "frames": "frames",
     "answered": "answered",
-    "yaw_rate": "true yaw",
+    "yaw_rate": "yaw",
     "yaw_error": "error",
-    "pitch_rate": "true pitch",
+    "pitch_rate": "pitch",
     "pitch_error": "error",
     "ms": "ms",
 }
@@ -25,9 +25,9 @@ _TRACKS = {
     "followed": "seen",
     "hidings": "hidden",
     "refound": "kept id",
-    "drift_median": "drift px",
+    "drift_median": "drift (px)",
     "drift_p90": "90th pct",
-    "height_error": "height m",
+    "height_error": "height error (m)",
 }
 _SHARES = ("answered", "followed", "refound")
 
@@ -53,7 +53,9 @@ def evaluate_clips(
         footage.score(runs["uncalibrated"][-1].motions, tallies["with_flow"])
     rates = {run.clip: summary([run]) for run in runs["all"]}
     rates |= {name: summary(each) for name, each in runs.items()}
-    print_rows(f"{title}: rates in °/s, RMS; {parameters.flow_method}", rates, _TURNING)
+    print_rows(
+        f"{title}: true rates and errors in °/s, RMS; {parameters.flow_method}", rates, _TURNING
+    )
     if not compare:
         return {"rates": rates}
     tracks = {name: tally.summary() for name, tally in tallies.items()}
@@ -64,7 +66,10 @@ def evaluate_clips(
 def print_rows(
     title: str, rows: Mapping[str, Mapping[str, Any]], columns: Mapping[str, str]
 ) -> None:
-    cells = ([name, *(_cell(key, row[key]) for key in columns)] for name, row in rows.items())
+    cells = (
+        [name.replace("_", " "), *(_cell(key, row[key]) for key in columns)]
+        for name, row in rows.items()
+    )
     print_table(title, ("", *columns.values()), cells)
 
 

@@ -37,7 +37,7 @@ _HAAR = {
 }
 STARTS: dict[str, dict[str, float]] = {
     "wta": _HAAR,
-    "dp": _HAAR | {"small_penalty": 80.0, "large_penalty": 80.0},
+    "dp": _HAAR | {"dp_rise_penalty": 80.0, "dp_fall_penalty": 80.0},
     "sgm": _HAAR | {"small_penalty": 80.0, "large_penalty": 400.0, "edge_contrast": 30.0},
     "sgbm": {
         "sgbm_radius": 2,

@@ -1,6 +1,7 @@
 """The range of tracks with and without stereo: rendered pairs through both stages."""
 
 import math
+import statistics
 import time
 from collections import defaultdict
 from collections.abc import Iterator
@@ -54,7 +55,7 @@ def ranging_report(seeds: range, config: Path | None) -> dict[str, Any]:
         for row in _ROWS
     }
     results["boxes"] = _summary(ranged) | {"ranged": len(ranged) / max(len(box_errors), 1)}
-    results["boxes"]["ms_per_box"] = 1000 * sum(seconds[1:]) / max(len(box_errors), 1)
+    results["boxes"]["ms_per_box"] = 1000 * statistics.median(seconds)
     _print(results)
     return results
 
@@ -77,7 +78,8 @@ def _frames(
         stage.handle("right/image", shot.right)
         stage.handle("image", shot.left)
         answer = stage.handle("detections", shot.detections)
-        seconds.append(time.process_time() - start)
+        if boxes := len(shot.detections.detections):
+            seconds.append((time.process_time() - start) / boxes)
         depths = {
             each.box: each.depth
             for _, message in answer
