@@ -29,7 +29,8 @@ class Cutout:
 @dataclass(frozen=True, eq=False)
 class Face:
     picture: np.ndarray
-    mask: np.ndarray  # True on the board
+    mask: np.ndarray  # True where the board may be
+    core: np.ndarray  # True where it surely is: a box also holds some sky
     colour: BoardColour
     light_ink: bool
     zoom: float  # px of the picture per px of the cutout
@@ -58,16 +59,16 @@ def face_of(cutout: Cutout) -> Face:
     outline = _outline(ground, window)
     mask = np.zeros(ground.shape, np.uint8)
     mask[window] = 1
-    if outline is not None:
-        cv2.fillConvexPoly(mask, outline, 1)
+    core = mask if outline is None else cv2.fillConvexPoly(np.zeros_like(mask), outline, 1)
+    mask |= core
     matrix, size, zoom = _upright(cutout.picture, mask)
     smooth = cv2.GaussianBlur(cutout.picture, (0, 0), 0.4 / zoom) if zoom < 1 else cutout.picture
     picture = cv2.warpAffine(
         smooth, matrix, size, flags=cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE
     )
-    on_board = cv2.warpAffine(mask * 255, matrix, size) > 127
+    mask, core = (cv2.warpAffine(each * 255, matrix, size) > 127 for each in (mask, core))
     points = "" if outline is None else _tip(cv2.transform(outline.astype(np.float32), matrix))
-    return Face(picture, on_board, colour, light_ink, zoom, points)
+    return Face(picture, mask, core, colour, light_ink, zoom, points)
 
 
 def colour_masks(picture: np.ndarray) -> dict[BoardColour, np.ndarray]:

@@ -35,6 +35,9 @@ def split_board(cutout: Cutout, label: str, lines: ocr.LineReader) -> Parts:
     grey = cv2.cvtColor(face.picture, cv2.COLOR_BGR2GRAY)
     if label == TOWN_EXIT:  # the bar through the name is as red as the ground
         grey = np.minimum(face.picture[..., 2], int(0.8 * np.median(face.picture[..., 2])))
+    darkest, lightest = np.percentile(grey[face.core], (1, 99))
+    room = (lightest - darkest) / 2 + 4  # beyond it lies sky, which would dwarf a dark board's ink
+    grey = np.clip(grey, darkest - room, lightest + room).astype(np.uint8)
     phrases = [parse(line) for line in lines.read(face, grey)]
     words = [each.box for each in phrases if len(each.name) > 3 or each.distance]
     ink = ink_of(face, grey)

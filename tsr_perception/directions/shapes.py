@@ -35,10 +35,11 @@ class Shape:
 
 def ink_of(face: Face, grey: np.ndarray) -> np.ndarray:
     """0 on the board's ground and beyond it, about 1 in its lettering."""
-    ink = grey.astype(np.float32) - float(np.median(grey[face.mask]))
-    ink = np.maximum(ink if face.light_ink else -ink, 0) * face.mask
-    inner = cv2.erode(face.mask.astype(np.uint8), np.ones((15, 15))) > 0
-    full = np.percentile(ink[inner if inner.any() else face.mask], 98)
+    ink = grey.astype(np.float32) - float(np.median(grey[face.core]))
+    board = face.core if face.core.sum() > 0.65 * face.mask.sum() else face.mask
+    ink = np.maximum(ink if face.light_ink else -ink, 0) * board
+    inner = cv2.erode(face.core.astype(np.uint8), np.ones((15, 15))) > 0
+    full = np.percentile(ink[inner if inner.any() else face.core], 98)
     return np.minimum(ink / max(float(full), 4), 1.2)
 
 
@@ -67,7 +68,7 @@ def find_rules(ink: np.ndarray, face: Face) -> list[int]:
     """The rows of the lines that run across the board and part it into panels."""
     inked = cv2.dilate((ink > 0.35).astype(np.uint8), np.ones((5, 1)))
     unbroken = cv2.erode(inked, np.ones((1, ink.shape[1] // 3)))
-    across = unbroken.sum(axis=1) > 0.35 * face.mask.sum(axis=1).max()
+    across = unbroken.sum(axis=1) > 0.35 * face.core.sum(axis=1).max()
     return np.flatnonzero(np.diff(across.astype(np.int8)) > 0).tolist()
 
 

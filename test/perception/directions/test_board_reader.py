@@ -10,6 +10,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from tsr_common.records import Detection
 from tsr_perception.directions.dictionary import Dictionary
+from tsr_perception.directions.face import cut_out
 from tsr_perception.directions.reader import BoardReader
 from tsr_tools.datasets.artwork import Artwork
 
@@ -152,3 +153,10 @@ def test_an_interchange_symbol(reader):
         cv2.ellipse(face, (110 + 32 * side, 42), (11, 15), 0, start - 70, start + 70, WHITE, 3)
     sign = read(reader, face)
     assert (texts(sign), sign.symbols, sign.arrows) == (["Köln-West"], ("interchange",), ())
+
+
+def test_a_dark_board_in_a_box_that_holds_bright_sky(reader, shared):
+    dark = cv2.copyMakeBorder(artwork(shared, "448") // 5, *[60] * 4, 0, value=(250, 250, 250))
+    box = (48, 48, dark.shape[1] - 48, len(dark) - 48)
+    sign = reader.read(cut_out(dark, box))
+    assert (texts(sign), sign.symbols) == (["Düsseldorf-Benrath"], ("exit", "junction"))
