@@ -17,13 +17,13 @@ from tsr_perception.road_users.sightings import Sightings
 _HEIGHTS = np.array(
     [
         [(0.8, 1.74, 0.09), (0.12, 1.6, 0.1), (0.05, 1.35, 0.13), (0.03, 1.05, 0.15)],  # people
-        [(0.86, 1.48, 0.09), (0.09, 1.9, 0.13), (0.025, 2.7, 0.14), (0.025, 3.6, 0.11)],  # vehicles
-        [(0.5, 1.48, 0.09), (0.2, 2.0, 0.13), (0.13, 2.7, 0.14), (0.17, 3.6, 0.11)],  # narrow ones
+        [(0.86, 1.45, 0.09), (0.09, 1.9, 0.13), (0.025, 2.7, 0.14), (0.025, 3.6, 0.11)],  # vehicles
+        [(0.5, 1.45, 0.09), (0.2, 2.0, 0.13), (0.13, 2.7, 0.14), (0.17, 3.6, 0.11)],  # narrow ones
     ]
 )
 _NARROW = -0.22  # log of a vehicle's width over that of a car as high
 _KERB = (0.12, 0.0, 0.0)  # m above the road on which each mixture's objects stand
-_LOCAL_TILT = 0.008  # rad by which the ground under one object leaves the common plane
+_LOCAL_TILT = 0.011  # rad by which the ground under one object leaves the common plane
 _LOCAL_STEP = 0.1  # m, likewise
 _EDGE_NOISE = 0.06  # of the lower edge, in the box's heights
 _ROAD_TILT = 0.009  # rad: slopes and the body's pitch

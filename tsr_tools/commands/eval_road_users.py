@@ -9,14 +9,10 @@ import typer
 
 from tsr_common.errors import InputError
 from tsr_tools.cli import command_app
+from tsr_tools.commands.detect import Backend
 from tsr_tools.evaluation.subject import ConfigOption, Split, SplitOption, write_results
 
 app = command_app()
-
-
-class Backend(str, Enum):
-    LEARNED = "learned"
-    CLASSIC = "classic"
 
 
 class Part(str, Enum):
