@@ -3,7 +3,7 @@
 format_version: 1
 
 signs:
-  - {unit: haar_cascade, rows: [0.05, 0.84], keep: 12}
+  - {unit: haar_cascade, rows: [0, 0.84], keep: 12}
   - unit: colour  # boards: town signs, and the blue ones of motorways and living streets
     rows: [0.05, 0.75]
     sizes: [24, 256]
@@ -15,7 +15,7 @@ signs:
 plates:
   - {unit: hough_rectangles, sizes: [32, 72], heights: [16, 56], keep: 3}
 lights:
-  - {unit: top_hat_lamps, rows: [0, 0.65], keep: 7}
+  - {unit: top_hat_lamps, rows: [0, 0.65], sizes: [3, 28], keep: 7}
 vehicles:
   - {unit: shadow, keep: 8}
   - {unit: symmetry, keep: 3}

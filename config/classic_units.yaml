@@ -6,8 +6,7 @@ signs:
   - {unit: colour, rows: [0, 0.86], keep: 40}
   - {unit: radial_symmetry, shape: circle, channel: grey, rows: [0, 0.86], keep: 15}
   - {unit: radial_symmetry, shape: circle, channel: red, rows: [0, 0.86], keep: 10}
-  - {unit: radial_symmetry, shape: triangle, channel: red, rows: [0, 0.86], keep: 10}
-  - {unit: radial_symmetry, shape: diamond, channel: grey, rows: [0, 0.86], keep: 5, contrast: 25}
+  - {unit: radial_symmetry, shape: triangle, channel: red, contrast: 18, rows: [0, 0.86], keep: 10}
   - {unit: hough_circles, rows: [0, 0.86], keep: 40}
   - {unit: contour_polygons, rows: [0, 0.86], keep: 40}
   - {unit: templates, rows: [0, 0.86], sizes: [20, 135], keep: 40}

@@ -1,6 +1,7 @@
 """Fixed-length descriptions of patches (Nienhüser). A list of them is a hybrid."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Annotated, Literal
 
 import cv2
@@ -54,11 +55,15 @@ class BlockDct(_Feature):
 
     def of(self, patches: np.ndarray) -> np.ndarray:
         side = self.block
-        basis = cv2.dct(np.eye(side, dtype=np.float32), flags=cv2.DCT_ROWS).T
-        order = sorted(np.ndindex(side, side), key=lambda at: (sum(at), at[1 - sum(at) % 2]))
-        waves = np.stack([np.outer(basis[i], basis[j]) for i, j in order[: self.coefficients]])
         blocks = self._blocks(patches, side, side).reshape(-1, side * side)
-        return blocks @ waves.reshape(len(waves), -1).T / np.float32(255)
+        return blocks @ _zigzag_waves(side)[: self.coefficients].T / np.float32(255)
+
+
+@cache
+def _zigzag_waves(side: int) -> np.ndarray:
+    basis = cv2.dct(np.eye(side, dtype=np.float32), flags=cv2.DCT_ROWS).T
+    order = sorted(np.ndindex(side, side), key=lambda at: (sum(at), at[1 - sum(at) % 2]))
+    return np.stack([np.outer(basis[i], basis[j]).ravel() for i, j in order])
 
 
 class BlockHistogram(_Feature):

@@ -23,8 +23,8 @@ from tsr_perception.detection.recogniser import Candidate, Recogniser
 ROAD_USERS = "road_users"
 SAME_ROAD_USER = 0.35  # overlap
 _ROAD_USER_KINDS = ("vehicle", "pedestrian")
-_MAX_DOUBT = 0.92
-_MAX_POLES, _LIKELY = 4, 0.7
+_MAX_DOUBT = 0.85
+_MAX_POLES, _LIKELY = 3, 0.9
 
 
 class ClassicRecogniser(Recogniser):

@@ -29,6 +29,7 @@ def backends(
     ),
     only: Annotated[list[Subject] | None, typer.Option(help="Just this; may repeat.")] = None,
     units: Annotated[bool, typer.Option(help="Also score each finder alone.")] = True,
+    every: Annotated[int, typer.Option(min=1, help="Take every nth frame of signs.")] = 1,
     recipe: Annotated[Path | None, typer.Option(help="For the row of the classic backend.")] = None,
     model: Annotated[Path | None, typer.Option(help="A folder from `tsr train classic`.")] = None,
     config: ConfigOption = None,
@@ -43,7 +44,7 @@ def backends(
     out.mkdir(parents=True, exist_ok=True)
     given = {"recipe": str(recipe or ""), "detector_model": str(model or "")}
     classic = stage_parameters(config, "detector", backend="classic", **given)
-    results, curves = report.evaluate(data, classic, subjects, units, split.value)
+    results, curves = report.evaluate(data, classic, subjects, units, split.value, every)
     report.print_results(results)
     report.write_results(results, curves, out)
     print(f"The results are in {out}", file=sys.stderr)

@@ -1,6 +1,7 @@
 """A boosted cascade of Haar features (Viola and Jones), with an exit after every feature."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
@@ -9,7 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from tsr_perception.classic import haar
-from tsr_perception.classic.finders.base import Finder, Growth, squares, strongest
+from tsr_perception.classic.finders.base import Finder, Growth, strongest
 from tsr_perception.classic.model_file import Arrays, ModelFolder
 from tsr_perception.classic.scene import Scene
 from tsr_perception.detection.boxes import iou
@@ -19,7 +20,8 @@ WINDOW, OBJECT = 20, 16  # cells
 BINS = 16
 Shape = Literal["discs", "triangles", "tips"]  # tips: give way and priority road
 SHAPES: tuple[Shape, ...] = ("discs", "triangles", "tips")
-_MAX_HITS = 20_000  # of one size
+_MAX_HITS = 100_000
+_BATCH = 1024  # windows, whose part of the integral image stays in the cache
 _CLUSTER = 0.55
 Wide = Annotated[float, Field(ge=OBJECT, le=4096)]
 
@@ -32,19 +34,13 @@ class Cascade:
     exits: np.ndarray  # a window is dropped once the sum of its votes is below these
 
     def scan(
-        self, integral: np.ndarray, width: float, stride: float, strictness: float = 0.0
+        self, integral: np.ndarray, widths: Sequence[float], stride: float, strictness: float = 0.0
     ) -> np.ndarray:
-        """The windows for objects of this width that pass, as a finder's rows."""
-        cell = width / OBJECT
-        side = int(WINDOW * cell + 0.5)
-        xs, ys = (np.arange(0, n - side, stride * cell).astype(int) for n in integral.shape[1::-1])
-        layout = haar.laid_out(self.features, cell, integral.shape[1])
-        starts = (3 * xs).astype(np.uint64), (3 * integral.shape[1] * ys).astype(np.uint64)
-        exits = self.exits + np.float32(strictness)
-        exits[:2] -= strictness * np.array([2 / 3, 1 / 3])[: len(exits)]  # few votes are in yet
-        at, scores = _sift(integral.ravel(), *starts, *layout, self.binning, self.votes, exits)
-        y, x = np.divmod(at.astype(int) // 3, integral.shape[1])
-        return squares(x + side / 2, y + side / 2, width, scores)
+        """The windows for objects of these widths that pass, as a finder's rows."""
+        ramp = np.minimum(np.arange(1, len(self.exits) + 1) / 3, 1)  # few votes are in at first
+        exits = (self.exits + strictness * ramp).astype(np.float32)
+        cells = np.divide(widths, OBJECT)
+        return _scan(integral, cells, float(stride), self.features, self.binning, self.votes, exits)
 
 
 class HaarCascade(Finder):
@@ -59,8 +55,9 @@ class HaarCascade(Finder):
         cascades = models.load(PURPOSE, _cascades)
         integral = scene.integral[band.start : band.stop + 1]
         for shape in self.shapes:
-            scan, widths = cascades[shape].scan, self.widths(self.growth)
-            hits = np.vstack([scan(integral, w, self.stride, self.strictness) for w in widths])
+            hits = cascades[shape].scan(
+                integral, self.widths(self.growth), self.stride, self.strictness
+            )
             yield _clusters(hits, self.keep) + np.array([0, band.start, 0, band.start, 0])
 
 
@@ -85,45 +82,72 @@ def _cascades(_: dict[str, Any], arrays: Arrays) -> dict[str, Cascade]:
     return cascades
 
 
+@numba.njit(cache=True, nogil=True)
+def _scan(
+    integral: np.ndarray,
+    cells: np.ndarray,
+    stride: float,
+    features: np.ndarray,
+    binning: np.ndarray,
+    votes: np.ndarray,
+    exits: np.ndarray,
+) -> np.ndarray:
+    height, width, _ = integral.shape
+    sums, hits, total = integral.ravel(), np.empty((_MAX_HITS, 5)), 0
+    starts, scores = np.empty(_BATCH + width, np.uint64), np.empty(_BATCH + width, np.float32)
+    for cell in cells[::-1]:
+        side, step = int(WINDOW * cell + 0.5), stride * cell
+        offsets, weights = haar.laid_out(features, cell, width)
+        count, rows = 0, math.ceil((height - side) / step)
+        for row in range(rows):
+            for column in range(math.ceil((width - side) / step)):
+                starts[count], scores[count] = 3 * (int(row * step) * width + int(column * step)), 0
+                count += 1
+            if count < _BATCH and row < rows - 1:
+                continue
+            passed = _sift(sums, starts, scores, count, offsets, weights, binning, votes, exits)
+            for index in range(min(passed, _MAX_HITS - total)):
+                y, x = divmod(np.int64(starts[index]) // 3, width)
+                near, far = (side - OBJECT * cell) / 2, (side + OBJECT * cell) / 2
+                hits[total, 0], hits[total, 1] = x + near, y + near
+                hits[total, 2], hits[total, 3], hits[total, 4] = x + far, y + far, scores[index]
+                total += 1
+            count = 0
+    return hits[:total]
+
+
 @numba.njit(cache=True, nogil=True, fastmath=True)
 def _sift(
     sums: np.ndarray,
-    columns: np.ndarray,
-    rows: np.ndarray,
+    starts: np.ndarray,
+    scores: np.ndarray,
+    count: int,
     offsets: np.ndarray,
     weights: np.ndarray,
     binning: np.ndarray,
     votes: np.ndarray,
     exits: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray]:
-    """A row of windows meets one feature at a time, so that the inner loops have no branches."""
-    hits, hit_scores, total = np.empty(_MAX_HITS, np.uint64), np.empty(_MAX_HITS, np.float32), 0
-    alive, scores = np.empty(len(columns), np.uint64), np.empty(len(columns), np.float32)
-    for row in rows:
-        count = len(columns)
+) -> int:
+    """Move the windows that pass to the front, and count them.
+
+    All of them meet one feature at a time, so that the inner loops have no branches.
+    """
+    for step in range(len(exits)):
+        a, b, c, d = offsets[step, 0], offsets[step, 1], offsets[step, 2], offsets[step, 3]
+        e, f, g, h = offsets[step, 4], offsets[step, 5], offsets[step, 6], offsets[step, 7]
+        gain, offset = binning[step, 0], binning[step, 1]
+        of_whole, of_dark = gain * weights[step, 0], gain * weights[step, 1]
         for index in range(count):
-            alive[index], scores[index] = row + columns[index], 0
-        for step in range(len(exits)):
-            a, b, c, d = offsets[step, 0], offsets[step, 1], offsets[step, 2], offsets[step, 3]
-            e, f, g, h = offsets[step, 4], offsets[step, 5], offsets[step, 6], offsets[step, 7]
-            gain, offset = binning[step, 0], binning[step, 1]
-            of_whole, of_dark = gain * weights[step, 0], gain * weights[step, 1]
-            for index in range(count):
-                at = alive[index]
-                whole = np.int32(sums[at + a] - sums[at + b] - sums[at + c] + sums[at + d])
-                dark = np.int32(sums[at + e] - sums[at + f] - sums[at + g] + sums[at + h])
-                place = np.float32(whole) * of_whole - np.float32(dark) * of_dark + offset
-                scores[index] += votes[step, np.uint64(min(max(int(place), 0), BINS - 1))]
-            # A loop of its own: where it stores depends on the data, which would stall the sums.
-            kept, least = np.uint64(0), exits[step]
-            for index in range(count):
-                at, score = alive[index], scores[index]
-                alive[kept], scores[kept] = at, score
-                kept += np.uint64(score >= least)
-            count = np.int64(kept)
-            if count == 0:
-                break
-        for index in range(min(count, _MAX_HITS - total)):
-            hits[total], hit_scores[total] = alive[index], scores[index]
-            total += 1
-    return hits[:total], hit_scores[:total]
+            at = starts[index]
+            whole = np.int32(sums[at + a] - sums[at + b] - sums[at + c] + sums[at + d])
+            dark = np.int32(sums[at + e] - sums[at + f] - sums[at + g] + sums[at + h])
+            place = np.float32(whole) * of_whole - np.float32(dark) * of_dark + offset
+            scores[index] += votes[step, np.uint64(min(max(int(place), 0), BINS - 1))]
+        # A loop of its own: where it stores depends on the data, which would stall the sums.
+        kept, least = np.uint64(0), exits[step]
+        for index in range(count):
+            at, score = starts[index], scores[index]
+            starts[kept], scores[kept] = at, score
+            kept += np.uint64(score >= least)
+        count = np.int64(kept)
+    return count

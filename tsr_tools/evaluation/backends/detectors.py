@@ -66,9 +66,10 @@ def contenders(
 
 
 def score_signs(
-    data: Path, stages: Mapping[str, DetectorStage], split: str
+    data: Path, stages: Mapping[str, DetectorStage], split: str, every: int
 ) -> tuple[Figures, Curves]:
     benchmark = SignBenchmark(data, split)
+    benchmark.frames = benchmark.frames[::every]
     timers = {name: (TimedDetector(each), TimedDetector(each)) for name, each in stages.items()}
     found: dict[str, list[list[Detection]]] = {name: [] for name in stages}
     for index, frame in enumerate(progress(benchmark.frames, "Signs")):

@@ -47,11 +47,16 @@ _COLUMNS = 3
 
 
 def evaluate(
-    data: Path, classic: DetectorParameters, subjects: Collection[str], units: bool, split: str
+    data: Path,
+    classic: DetectorParameters,
+    subjects: Collection[str],
+    units: bool,
+    split: str,
+    every: int,
 ) -> tuple[dict[str, Figures], Curves]:
     results, curves = {}, {}
     in_frames: dict[str, tuple[Callable[..., tuple[Figures, Curves]], tuple[str, ...]]] = {
-        "signs": (partial(score_signs, split=split), ("signs",)),
+        "signs": (partial(score_signs, split=split, every=every), ("signs",)),
         "lights": (score_lights, ("lights",)),
         "road-users": (score_road_users, ("vehicles", "pedestrians")),
     }

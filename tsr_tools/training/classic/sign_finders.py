@@ -119,7 +119,7 @@ def _false_alarms(
         # The weak early stages let so much through that a coarse grid yields enough.
         stride = 2.0 if len(own.features) > 20 else 5.0
         widths = 17 * 1.25 ** (np.arange(9) + rng.random())
-        hits = np.vstack([own.scan(scene.integral, width, stride) for width in widths])
+        hits = own.scan(scene.integral, widths.tolist(), stride)
     else:
         hits = _random_squares(rng, street, most)
     boxes = hits[rng.permutation(len(hits))[: 3 * most], :4]
