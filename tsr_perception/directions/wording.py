@@ -123,4 +123,5 @@ def _continued(above: Lettering, below: Lettering) -> Lettering | None:
     if first in OPENERS or _SEQUEL.match(second):
         return above.spaced() + below
     broken = spelling(below)[0].islower() and min(above.confidence, below.confidence) > 0.9
-    return above + below if broken else None  # the hyphen was too faint
+    # The hyphen was too faint, or cut so short that it looks like a dot.
+    return above[: len(first.rstrip("."))] + below if broken else None

@@ -66,6 +66,7 @@ def test_a_doubtful_digit_gives_no_number():
     ("lines", "names"),
     [
         ("Bundesverfas-|sungsgericht|Richtung|Waldstadt", "Bundesverfassungsgericht|Waldstadt"),
+        ("Kaisers.|lautern|Wies|baden", "Kaiserslautern|Wiesbaden"),
         ("Garmisch-|Partenkirchen", "Garmisch-Partenkirchen"),
         ("Essen|-Kray|-Steele|Bochum", "Essen-Kray|Essen-Steele|Bochum"),
         ("DO-Kley|-Marten", "DO-Kley|DO-Marten"),
