@@ -28,7 +28,7 @@ def flow(
     data: Annotated[Path, typer.Option(help="The folder of data sets.")] = Path("../shared/data"),
     out: Annotated[Path, typer.Option(help="For results.json.")] = Path("out/eval/flow"),
     only: Annotated[list[Part] | None, typer.Option(help="Run this part; may be repeated.")] = None,
-    runs: Annotated[int, typer.Option(min=1, help="Rendered streets.")] = 8,
+    runs: Annotated[int, typer.Option(min=1, help="Rendered streets.")] = 6,
     compare: Annotated[bool, typer.Option(help=_COMPARE)] = True,
     config: ConfigOption = None,
     split: SplitOption = Split.VAL,

@@ -27,7 +27,7 @@ _TRACKS = {
     "refound": "kept id",
     "drift_median": "drift (px)",
     "drift_p90": "90th pct",
-    "height_error": "height error (m)",
+    "height_error": "z error (m)",
 }
 _SHARES = ("answered", "followed", "refound")
 
@@ -39,7 +39,7 @@ def evaluate_clips(
     parameters: Any = configuration.parameters("flow")
     others = [method for method in METHODS if method != parameters.flow_method]
     runs: dict[str, list[Turning]] = defaultdict(list)
-    tallies = {"without_flow": Tally(), "with_flow": Tally()}
+    tallies = {"no_flow": Tally(), "with_flow": Tally()}
     for clip in clips:
         runs["all"].append(turning(clip, parameters, calibrated=True))
         if not compare:
@@ -49,7 +49,7 @@ def evaluate_clips(
             runs[method].append(turning(clip, other, calibrated=True))
         runs["uncalibrated"].append(turning(clip, parameters, calibrated=False))
         footage = Footage(clip, configuration)
-        footage.score((), tallies["without_flow"])
+        footage.score((), tallies["no_flow"])
         footage.score(runs["uncalibrated"][-1].motions, tallies["with_flow"])
     rates = {run.clip: summary([run]) for run in runs["all"]}
     rates |= {name: summary(each) for name, each in runs.items()}
