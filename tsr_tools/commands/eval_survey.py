@@ -34,7 +34,7 @@ _ROWS = {
 def survey(
     data: Annotated[Path, typer.Option(help="The folder of data sets.")] = Path("../shared/data"),
     out: Annotated[Path, typer.Option(help="For results.json.")] = Path("out/eval/survey"),
-    km: Annotated[float, typer.Option(min=1, max=100_000, help="Distance.")] = 100.0,
+    km: Annotated[float, typer.Option(min=1, max=100_000, help="Distance.")] = 60.0,
     seed: Annotated[int, typer.Option(min=0, help="Chooses routes, signs and noise.")] = 0,
     config: ConfigOption = None,
     split: SplitOption = Split.VAL,

@@ -53,7 +53,12 @@ function layOut(batchPicks) {
     return element(
       "section",
       { "data-label": label },
-      element("header", {}, element("h2", {}, ...named(label)), element("button", { onclick }, "Accept the rest")),
+      element(
+        "header",
+        {},
+        element("h2", { title: names[label] }, ...named(label)),
+        element("button", { onclick, title: "Accept the rest of this group" }, "✓"),
+      ),
       element("div", { class: "grid" }, ...members.map((pick) => pick.figure)),
     );
   }));
@@ -157,6 +162,7 @@ session.bind({
   r: () => lastLabel && labelChosen(() => lastLabel),
   g: () => acceptGroup(current.proposed),
   f: showFrame,
+  b: () => byId("bright").setAttribute("aria-pressed", document.body.classList.toggle("bright")),
   async l() {
     const found = await searchClass(names);
     if (found) await labelChosen(() => found);

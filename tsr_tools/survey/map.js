@@ -141,7 +141,7 @@ export class MapView {
     const others = this.#entries.filter((each) => each !== this.#chosen && inView(project([each.latitude, each.longitude])));
     this.#svg.replaceChildren(
       ...this.#roads(project),
-      ...(this.#metres <= NAMES_UP_TO ? this.#names(project, inView) : []),
+      ...(this.#metres <= NAMES_UP_TO ? this.#names(project) : []),
       ...this.#mappedSigns(project),
       ...[...others, this.#chosen].filter(Boolean).map((entry) => this.#sign(entry, project)),
     );
@@ -165,7 +165,9 @@ export class MapView {
     return [...ordered.map(([look, d]) => path(look, d, "casing", 2)), ...ordered.map(([look, d]) => path(look, d, null, 0))];
   }
 
-  #names(project, inView) {
+  #names(project) {
+    const middle = this.#middle();
+    const inView = ([x, y]) => Math.abs(x - middle[0]) < middle[0] - 110 && Math.abs(y - middle[1]) < middle[1] - 30;
     const taken = this.#entries.map((entry) => project([entry.latitude, entry.longitude]));
     const named = new Set();
     const free = ([x, y]) => inView([x, y]) && taken.every(([u, v]) => Math.abs(x - u) > 110 || Math.abs(y - v) > 40);
@@ -201,13 +203,15 @@ export class MapView {
     const chosen = entry === this.#chosen;
     const [x, y] = project((chosen && this.#drag?.place) || [entry.latitude, entry.longitude]);
     const classes = `sign ${entry.status} ${entry.decision} ${chosen ? "chosen" : ""}`;
+    const outward = (entry.side === "left") === Math.cos((entry.direction * Math.PI) / 180) > 0 ? 1 : -1;
+    const text = { x: 14 * outward, y: 4, "text-anchor": outward > 0 ? "start" : "end" };
     return element(
       "svg:g",
       { class: classes, "data-id": entry.id, transform: `translate(${x} ${y})` },
       chosen ? element("svg:circle", { class: "halo", r: Math.max(entry.sigma / this.#metres, 18) }) : "",
       element("svg:path", { d: "M0-32V-12M-4-18L0-12L4-18", transform: `rotate(${entry.direction})` }),
       element("svg:circle", { r: 7 }),
-      chosen || this.#metres < 0.1 ? element("svg:text", { x: entry.direction < 180 ? -14 : 14, y: 4, "text-anchor": entry.direction < 180 ? "end" : "start" }, entry.label) : "",
+      chosen || this.#metres < 0.1 ? element("svg:text", text, entry.label) : "",
     );
   }
 }
