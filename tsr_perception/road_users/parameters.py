@@ -28,6 +28,12 @@ class RoadUserParameters(CameraParameters):
         maximum=1.0,
         live=True,
     )
+    vehicle_box_share: float = parameter(
+        0.94,
+        "Size of the detector's boxes against that of the vehicles. Ranges scale with it.",
+        minimum=0.5,
+        maximum=1.5,
+    )
     remember_for: float = parameter(
         1.5,
         "Longest time that a hidden road user keeps its id.",

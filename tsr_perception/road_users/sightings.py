@@ -42,7 +42,7 @@ class Sightings:
     turns: list[np.ndarray]  # the rows of each detector
 
     @classmethod
-    def of(cls, frame: DetectionArray, camera: Camera) -> "Sightings | None":
+    def of(cls, frame: DetectionArray, camera: Camera, box_share: float) -> "Sightings | None":
         """None if the frame shows no road user."""
         found = [
             each
@@ -57,7 +57,7 @@ class Sightings:
         if not valid.all():
             found = [each for each, keep in zip(found, valid, strict=True) if keep]
             boxes, edges = boxes[valid], edges[:, valid]
-        return _measure(found, boxes, edges, camera) if found else None
+        return _measure(found, boxes, edges, camera, box_share) if found else None
 
 
 def _edges(boxes: np.ndarray, camera: Camera) -> tuple[np.ndarray, np.ndarray]:
@@ -72,7 +72,7 @@ def _edges(boxes: np.ndarray, camera: Camera) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _measure(
-    found: list[Detection], boxes: np.ndarray, edges: np.ndarray, camera: Camera
+    found: list[Detection], boxes: np.ndarray, edges: np.ndarray, camera: Camera, box_share: float
 ) -> Sightings:
     left, right, top, bottom = edges
     is_vehicle = np.array([each.kind == "vehicle" for each in found])
@@ -92,7 +92,7 @@ def _measure(
     mismatch = np.log(width / (_WIDTH + _LENGTH * np.maximum(inner, 0)) / height)
     trust = _WIDTH_WEIGHT * np.exp(-((mismatch / _WIDTH_TOLERANCE) ** 4))
     trust = np.where(cut, cut_upright & (mismatch > 0), trust)
-    sizes = height * np.exp(trust * mismatch * is_vehicle)
+    sizes = height * np.where(is_vehicle, np.exp(trust * mismatch) / box_share, 1.0)
 
     # Beside the car, a box also holds the vehicle's flank, which ends further ahead.
     flank = np.maximum(inner, 0) * _LENGTH * sizes * is_vehicle

@@ -57,7 +57,7 @@ class RoadUserStage(Stage):
     def on_detections(self, frame: DetectionArray) -> Outputs:
         camera = self._cameras.camera(frame.width, frame.height, frame.camera_frame)
         step = self._ego.step(frame.stamp, self._seconds_until(frame))
-        seen = Sightings.of(frame, camera)
+        seen = Sightings.of(frame, camera, self.parameters.vehicle_box_share)
         owners = self._tracker.update(seen, step, camera, self.parameters)
         if seen:
             self._stereo.offer(frame.stamp_ns, seen, owners, camera)

@@ -62,7 +62,8 @@ def road_users(
         report.print_results(f"KITTI, {len(clips)} drives, {frames} frames", results["real"])
     if only is not Part.REAL:
         clips = [traffic.random_scene(split.first_seed + index).clip() for index in range(scenes)]
-        results["simulated"] = report.measure(clips, parameters)
+        exact_boxes = parameters.model_copy(update={"vehicle_box_share": 1.0})
+        results["simulated"] = report.measure(clips, exact_boxes)
         report.print_results(f"Simulated boxes, {scenes} scenes", results["simulated"])
     write_results(results, out)
     print(f"The results are in {out}", file=sys.stderr)

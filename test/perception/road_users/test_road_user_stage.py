@@ -31,7 +31,7 @@ def track(clip, without=("ranges",), edit=None):
         for topic, record in clip.messages
         for message in (edit(record) if edit and topic == "detections" else [(topic, record)])
     ]
-    return replace(clip, messages=messages).track(RoadUserParameters(), without)
+    return replace(clip, messages=messages).track(RoadUserParameters(vehicle_box_share=1), without)
 
 
 def shown(frames, rate=10):
@@ -97,6 +97,15 @@ def test_an_unknown_mount_that_looks_down_is_learnt():
     scene = clip([Actor(35, 0, 20), Actor(20, 3.5, 20)], tilt=math.radians(8))
     last = track(scene, without=("ranges", "tf_static"))[-1]
     assert sorted(u.position[0] for u in last.users) == pytest.approx([20, 35], rel=0.08)
+
+
+def test_boxes_that_are_known_to_be_small_mean_nearer_vehicles():
+    scene = clip([Actor(31.5, 0, 20)], seconds=1.0)
+    exact, small = (
+        scene.track(RoadUserParameters(vehicle_box_share=share), ["ranges"])[-1].users[0]
+        for share in (1.0, 0.9)
+    )
+    assert exact.position[0] - small.position[0] == pytest.approx(3.0, abs=0.6)
 
 
 def test_a_wide_lens_high_on_a_lorry():
