@@ -22,7 +22,7 @@ compiled = njit(cache=True, nogil=True)
 class Signatures:
     def __init__(self, parameters: FlowParameters) -> None:
         self._parameters = parameters
-        self._last: tuple[np.ndarray, ...] | None = None
+        self._last: tuple[np.ndarray, np.ndarray, np.ndarray] | None = None
         self._history: np.ndarray | None = None
 
     def vectors(self, grey: np.ndarray) -> Vectors:

@@ -1,11 +1,15 @@
 """The stereo stage: two pictures and their detections in, the range of each box out."""
 
 import statistics
+import threading
 from collections import deque
+
+import numpy as np
 
 from tsr_common.errors import InputError
 from tsr_common.records import NANOSECONDS, BoxRangeArray, CameraInfo, DetectionArray, Frame
 from tsr_common.stage import Health, Outputs, Stage
+from tsr_perception.stereo.matching import dense_disparities
 from tsr_perception.stereo.parameters import StereoParameters
 from tsr_perception.stereo.ranging import MAX_ROW_OFFSET, MIN_HEIGHTS, Match, match_box
 from tsr_perception.stereo.rig import EyeSource, Rig
@@ -30,6 +34,7 @@ class StereoStage(Stage):
         super().__init__(parameters)
         self._left = EyeSource(parameters, parameters.calibration, "camera_info")
         self._right = EyeSource(parameters, parameters.right_calibration, "right/camera_info")
+        self._warm_up: threading.Thread | None = None
         self.reset()
 
     def reset(self) -> None:
@@ -85,12 +90,27 @@ class StereoStage(Stage):
             self._refusal = f"no ranges: {error}"
             return ()
         self._refusal = ""
+        if self.live and not self._is_warm():
+            return ()
         wanted = [each for kind in MIN_HEIGHTS for each in frame.detections if each.kind == kind]
         images = left.image, right.image
         matches = [match_box(each, images, rig, self.parameters) for each in wanted[:MAX_BOXES]]
         self._matches.extend(matches)
         ranges = tuple(each.range for each in matches if each and each.range)
         return [("ranges", BoxRangeArray(frame.stamp_ns, () if self._misalignment() else ranges))]
+
+    def _is_warm(self) -> bool:
+        """Loading and compiling the matcher takes seconds, which would stall a shared process."""
+        if self._warm_up is None:
+            blank = np.zeros((16, 16), np.uint8)
+            arguments = blank, blank, 4, self.parameters
+            self._warm_up = threading.Thread(target=dense_disparities, args=arguments, daemon=True)
+            self._warm_up.start()
+        return not self._warm_up.is_alive()
+
+    def close(self) -> None:
+        if self._warm_up:
+            self._warm_up.join()
 
     def _misalignment(self) -> float:
         """The rows by which the pictures are apart, if that is too many to trust any range."""

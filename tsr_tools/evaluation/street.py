@@ -54,7 +54,8 @@ class Street:
         random = np.random.default_rng(self.seed)
         road = _road(self.sharpest, random)
         signs = self._signs(road, random)
-        scenery = [*_scenery(road, random), *signs.values(), *map(_pole, signs.values())]
+        scenery: list[Billboard | Bar] = [*_scenery(road, random), *signs.values()]
+        scenery += map(_pole, signs.values())
         cameras = [self.camera, self._right_camera()] if self.baseline else [self.camera]
         renderers = [
             Renderer(_pitched(each, self.tilt), seed=self.seed + side)

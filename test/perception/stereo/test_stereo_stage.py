@@ -1,5 +1,6 @@
 import itertools
 import math
+import threading
 from dataclasses import replace
 
 import cv2
@@ -123,6 +124,18 @@ def test_cameras_that_are_not_synchronised_give_a_warning_and_no_range():
     for number in range(40):
         assert depths(stage, messages(stamp_ns=number * 10**8, skew_ns=3 * 10**7)) == []
     assert "max_skew" in stage.health().warnings[0]
+
+
+def test_live_it_skips_frames_until_the_matcher_is_compiled(monkeypatch):
+    compiled, stage = threading.Event(), stage_with()
+    monkeypatch.setattr(
+        "tsr_perception.stereo.stage.dense_disparities", lambda *_: compiled.wait(9)
+    )
+    stage.live = True
+    assert depths(stage, messages()) == []
+    compiled.set()
+    stage.close()
+    assert len(depths(stage, messages(stamp_ns=10**8))) == 1
 
 
 def test_unknown_is_the_answer_where_nothing_can_be_matched():

@@ -32,7 +32,8 @@ class Clip:
 
 def real_clip(folder: Path) -> Clip:
     """Against the OXTS unit: the mean of its yaw rate at both frames, and its change of pitch."""
-    with PackedDrive(folder) as drive:
+    drive = PackedDrive(folder)
+    with drive:
         messages = list(drive)
     yaw_rate, pitch = (np.array([row.number(key) for row in drive.oxts]) for key in ("wu", "pitch"))
     seconds = np.diff(drive.stamps) / 1e9

@@ -50,14 +50,15 @@ class Footage:
     """A clip's detections, and which of them show the same sign."""
 
     def __init__(self, clip: Clip, configuration: Configuration) -> None:
-        self._parameters: Any = configuration.parameters("tracker")
+        parameters: Any = configuration.parameters("tracker")
+        self._parameters = parameters
         self._truth = [shot.signs for shot in clip.shots]
         self._frames = [shot.detections for shot in clip.shots]
         self._signs: Signs = [{each.label: each.box for each in f.detections} for f in self._frames]
         if not clip.shots:
             self._follow_with_sensors(clip, configuration)
         size = self._frames[0].width, self._frames[0].height
-        self._camera = CameraSource(self._parameters).camera(*size)
+        self._camera = CameraSource(parameters).camera(*size)
 
     def _follow_with_sensors(self, clip: Clip, configuration: Configuration) -> None:
         """On a real drive, the tracks with odometry and calibration stand in for the truth."""
