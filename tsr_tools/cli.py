@@ -11,6 +11,7 @@ from typer.core import TyperGroup
 from tsr_common.errors import InputError
 
 BAD_INPUT = 2
+_EXTRAS = dict.fromkeys(("torch", "sklearn", "hmmlearn", "resvg_py", "font_roboto"), "train")
 
 
 class LazyGroup(TyperGroup):
@@ -70,6 +71,11 @@ def main() -> None:
         app(prog_name="tsr")
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT)
+    except ModuleNotFoundError as error:
+        if (extra := _EXTRAS.get(error.name or "")) is None:
+            raise
+        print(f"error: this needs {error.name}: pip install '.[{extra}]'", file=sys.stderr)
         sys.exit(BAD_INPUT)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""

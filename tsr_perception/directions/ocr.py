@@ -11,10 +11,8 @@ from tsr_perception.directions.face import Face
 from tsr_perception.directions.faint_lines import faint_lines
 from tsr_perception.directions.lettering import ALPHABET, BLANK, Lettering
 from tsr_perception.directions.sightings import overlap
-from tsr_perception.plates.ocr import alphabet_of, open_network
+from tsr_perception.plates.ocr import PACKAGE, alphabet_of, open_network
 
-PACKAGE = "rapidocr"
-REQUIREMENT = "rapidocr>=3.9.2,<3.10"
 _HEIGHT, _BORDER, _MAX_WIDTH = 48, 4, 640
 _FINDING_ZOOM = 2.1  # enlarged further, small text is too blurred to be found
 _BLUR = 0.4  # px in the frame; hides the ringing of compression and demosaicing

@@ -25,13 +25,13 @@ from tsr_perception.directions.parts import (
 from tsr_perception.directions.shapes import SYMBOLS, Shape
 from tsr_perception.directions.sightings import TOWN_ENTRY, TOWN_EXIT, Sighting
 from tsr_perception.directions.wording import Phrase, join, spelling
-from tsr_perception.plates.ocr import OcrUnavailableError
+from tsr_perception.plates.ocr import REQUIREMENT, OcrUnavailableError
 
 Item = TypeVar("Item")
 
 
 def disabled_message(error: OcrUnavailableError) -> str:
-    return f"direction boards are not read: {error} (pip install '{ocr.REQUIREMENT}')"
+    return f"direction boards are not read: {error} (pip install '{REQUIREMENT}')"
 
 
 class BoardReader:

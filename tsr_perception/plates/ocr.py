@@ -12,7 +12,8 @@ import cv2
 import numpy as np
 import onnxruntime
 
-PACKAGE = "rapidocr_onnxruntime"
+PACKAGE = "rapidocr"
+REQUIREMENT = "rapidocr>=3.9.2,<3.10"
 _HEIGHT, _MIN_WIDTH, _MAX_WIDTH = 48, 96, 480
 _CLEAR = 0.9
 _WIDENING = 1.5  # many plates are set in a narrow typeface

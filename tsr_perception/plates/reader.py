@@ -11,7 +11,7 @@ import numpy as np
 
 from tsr_common.records import UNKNOWN, Detection, Plate
 from tsr_perception.plates.meaning import interpret, plate_type
-from tsr_perception.plates.ocr import LineRecogniser, OcrUnavailableError, TextLine
+from tsr_perception.plates.ocr import REQUIREMENT, LineRecogniser, OcrUnavailableError, TextLine
 from tsr_perception.plates.text_lines import text_lines
 
 READING_DELAY = 0.15  # s of stamps between starting to read and using the result
@@ -105,9 +105,9 @@ class PlateReader:
             return LineRecogniser()
         except OcrUnavailableError as error:
             _log.warning(
-                "numbers and times on plates stay unreadable: %s "
-                "(pip install rapidocr-onnxruntime)",
+                "numbers and times on plates stay unreadable: %s (pip install '%s')",
                 error,
+                REQUIREMENT,
             )
             return None
 

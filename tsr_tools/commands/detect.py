@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import Enum
 from pathlib import Path
 from typing import Annotated
@@ -11,9 +11,10 @@ import typer
 
 from tsr_common.catalogue import lookup
 from tsr_common.errors import InputError
-from tsr_common.records import Detection
+from tsr_common.records import Detection, DirectionSign
 from tsr_tools.cli import BAD_INPUT, command_app
 from tsr_tools.console import print_table
+from tsr_tools.visualizer.style import board_lines
 
 app = command_app()
 
@@ -34,6 +35,7 @@ def detect(
     model: Annotated[Path | None, typer.Option(help="A detector from `tsr train`.")] = None,
     recipe: Annotated[Path | None, typer.Option(help="The classic backend's finders.")] = None,
     draw: Annotated[Path | None, typer.Option(help="Folder for copies with boxes.")] = None,
+    read_boards: Annotated[bool, typer.Option(help="Also read direction boards.")] = False,
 ) -> None:
     """Find signs, plates, boards, lights, beacons and road users in pictures."""
     from tsr_common.images import read_image
@@ -51,6 +53,7 @@ def detect(
         close_ups=True,
     )
     stage = DetectorStage(parameters.model_copy(update=chosen))
+    read = _board_reader() if read_boards else None
     failed = False
     for file in _files(images):
         try:
@@ -60,11 +63,23 @@ def detect(
             failed = True
             continue
         detections = stage.detect(image)
-        (_print_json if as_json else _print_table)(file, detections)
+        boards = read(image, detections) if read else None
+        (_print_json if as_json else _print_table)(file, detections, boards)
         if draw:
             write_annotated(image, detections, draw, Path(file).stem)
     if failed:
         raise typer.Exit(BAD_INPUT)
+
+
+def _board_reader() -> Callable[..., Sequence[DirectionSign]]:
+    from tsr_perception.directions.reader import BoardReader, disabled_message
+    from tsr_perception.plates.ocr import PACKAGE, OcrUnavailableError, network_file
+
+    try:
+        network_file(PACKAGE, "rec")
+    except OcrUnavailableError as error:
+        raise InputError(disabled_message(error)) from error
+    return BoardReader().read_picture
 
 
 def _files(arguments: Sequence[str]) -> list[str]:
@@ -83,8 +98,15 @@ def _files(arguments: Sequence[str]) -> list[str]:
     return files
 
 
-def _print_json(file: str, detections: Sequence[Detection]) -> None:
-    print(json.dumps({"file": file, "detections": list(map(_as_json, detections))}), flush=True)
+def _print_json(
+    file: str, detections: Sequence[Detection], boards: Sequence[DirectionSign] | None
+) -> None:
+    line = {"file": file, "detections": list(map(_as_json, detections))}
+    if boards is not None:
+        from tsr_tools.offline.frame_log import direction_sign_fields
+
+        line["direction_signs"] = list(map(direction_sign_fields, boards))
+    print(json.dumps(line), flush=True)
 
 
 def _as_json(detection: Detection) -> dict[str, object]:
@@ -103,7 +125,9 @@ def _as_json(detection: Detection) -> dict[str, object]:
     return entry
 
 
-def _print_table(file: str, detections: Sequence[Detection]) -> None:
+def _print_table(
+    file: str, detections: Sequence[Detection], boards: Sequence[DirectionSign] | None
+) -> None:
     print(file if detections else f"{file}: nothing found")
     rows = [
         (d.kind, d.label, _meaning(d), f"{d.score:.2f}", " ".join(f"{s:.0f}" for s in d.box))
@@ -111,6 +135,8 @@ def _print_table(file: str, detections: Sequence[Detection]) -> None:
     ]
     if rows:
         print_table("", ("Kind", "Label", "Meaning", "Score", "Box"), rows)
+    for board in boards or ():
+        print(f"{board.colour} board: {'; '.join(board_lines(board)) or 'not legible'}")
 
 
 def _meaning(detection: Detection) -> str:

@@ -60,8 +60,11 @@ def board_lines(sign: DirectionSign) -> list[str]:
     lines = [" ".join(sign.routes)] if sign.routes else []
     for place in sign.destinations:
         name = place.text if place.known else f'"{place.text}"'
+        name += f" {place.distance / 1000:g} km" if place.distance else ""
         lines.append(f"{name} ({place.arrow.replace('_', ' ')})" if place.arrow else name)
-    return lines + list(sign.symbols)
+    distances = [f"{metres:.0f} m" for metres in sign.distances]
+    closing = " ".join(filter(None, (*sign.symbols, sign.junction, *distances)))
+    return [*lines, closing] if closing else lines
 
 
 def road_user_caption(user: RoadUser, traffic: RoadUserArray) -> str:

@@ -92,4 +92,4 @@ def test_without_the_ocr_package_there_is_one_warning(reader, monkeypatch, caplo
     for key in (1, 2):
         reader.observe(key, seen(["300 m"], label="1004-30"), 0.0)
         assert reader.result(key, 1.0).meaning == "unreadable"
-    assert caplog.text.count("pip install rapidocr-onnxruntime") == 1
+    assert caplog.text.count("pip install 'rapidocr") == 1
