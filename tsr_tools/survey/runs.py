@@ -140,7 +140,6 @@ def _legs_of_lap(poses: list[Pose], signs: list[Seen]) -> Iterator[Leg]:
         if poses:
             first = max([0, *(gap for gap in gaps if gap <= start)])
             last = min([len(poses), *(gap for gap in gaps if gap >= end)])
-            before = bisect_left(stamps, stamps[start] - _OVERLAP_SECONDS, first, start)
+            start = bisect_left(stamps, stamps[start] - _OVERLAP_SECONDS, first, start)
             end = bisect_right(stamps, stamps[end - 1] + _OVERLAP_SECONDS, end, last)
-            start = before
         yield Leg(poses[start:end], own)

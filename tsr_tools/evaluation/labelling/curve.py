@@ -79,7 +79,7 @@ def plot_curves(results: Mapping[str, Any], path: Path) -> None:
         (line,) = axes.plot(labels, percent.mean(axis=0), "o-", label=TITLES[name], markersize=4)
         band = percent.min(axis=0), percent.max(axis=0)
         axes.fill_between(labels, *band, color=line.get_color(), alpha=0.15, linewidth=0)
-    axes.set(xlabel="labels", ylabel="test errors, % (mean and range of the seeds)", xticks=labels)
+    axes.set(xlabel="labels", ylabel="test errors in %", xticks=labels)
     axes.set_ylim(bottom=0)
     axes.grid(alpha=0.3)
     axes.legend()
