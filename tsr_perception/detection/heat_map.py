@@ -1,6 +1,6 @@
 """Run the centre heat-map network and turn its maps into candidates."""
 
-import math
+from collections.abc import Mapping
 from pathlib import Path
 
 import cv2
@@ -32,32 +32,35 @@ class HeatMapDetector:
         self,
         image: np.ndarray,
         scale: float = 1.0,
-        min_strength: float = MIN_STRENGTH,
+        min_strength: float | Mapping[str, float] = MIN_STRENGTH,
         close_ups: bool = False,
     ) -> list[Candidate]:
         """Search the image at `scale`. `close_ups` adds a search for objects too large for that."""
-        cells = self._cells(image, scale, min_strength)
+        kinds = self._layout["kinds"]
+        if not isinstance(min_strength, Mapping):
+            min_strength = dict.fromkeys(kinds, min_strength)
+        least = np.array([min_strength.get(kind, MIN_STRENGTH) for kind in kinds])
+        min_logits = np.log(least / (1 - least))
+        cells = self._cells(image, scale, min_logits)
         if close_ups:
-            more = self._cells(image, scale * _CLOSE_UP_SCALE, min_strength)
+            more = self._cells(image, scale * _CLOSE_UP_SCALE, min_logits)
             large = (more[:, 2:4] - more[:, :2]).max(axis=1) * scale >= _CLOSE_UP_FROM
             cells = np.vstack([cells, more[large]])
         height, width = image.shape[:2]
         cells[:, :4] = cells[:, :4].clip(0, (width, height, width, height))
         cells = cells[(cells[:, 2:4] - cells[:, :2]).min(axis=1) >= MIN_SIDE]
-        kinds = self._layout["kinds"]
         return [
             Candidate(kinds[int(kind)], (x1, y1, x2, y2), strength)
             for x1, y1, x2, y2, strength, kind in _merge(cells).tolist()
         ]
 
-    def _cells(self, image: np.ndarray, scale: float, min_strength: float) -> np.ndarray:
+    def _cells(self, image: np.ndarray, scale: float, min_logits: np.ndarray) -> np.ndarray:
         """A row (x1, y1, x2, y2, strength, kind) for each cell that is warm enough."""
         resized = image if scale == 1 else _resized(image, scale)
         maps = self.model.run(self._folded(resized))
-        min_logit = math.log(min_strength / (1 - min_strength))
         levels = zip(self._layout["strides"], maps[::2], maps[1::2], strict=True)
         cells = np.vstack(
-            [self._decode(heat[0], boxes[0], stride, min_logit) for stride, heat, boxes in levels]
+            [self._decode(heat[0], boxes[0], stride, min_logits) for stride, heat, boxes in levels]
         )
         cells[:, 0:4:2] *= image.shape[1] / resized.shape[1]
         cells[:, 1:4:2] *= image.shape[0] / resized.shape[0]
@@ -71,10 +74,11 @@ class HeatMapDetector:
         return np.ascontiguousarray(image).reshape(1, len(image), -1, 3 * self._layout["patch"])
 
     def _decode(
-        self, heat: np.ndarray, boxes: np.ndarray, stride: int, min_logit: float
+        self, heat: np.ndarray, boxes: np.ndarray, stride: int, min_logits: np.ndarray
     ) -> np.ndarray:
         logits = heat.reshape(-1)
-        warm = np.flatnonzero(logits > min_logit)
+        warm = np.flatnonzero(logits > float(min_logits.min()))
+        warm = warm[logits[warm] > min_logits[warm % heat.shape[2]]]
         warm = warm[np.argsort(-logits[warm], kind="stable")[:MAX_CELLS]]
         rows, columns, kinds = np.unravel_index(warm, heat.shape)
         shapes = boxes[rows, columns]

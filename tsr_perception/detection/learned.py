@@ -1,6 +1,5 @@
 """The default recogniser: one detector network, then a classifier on each crop."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,18 +8,26 @@ import numpy as np
 
 from tsr_common.catalogue import lookup
 from tsr_common.records import UNKNOWN, Classification, Detection
+from tsr_perception.detection.framer import LIGHTS, PEOPLE, Framer
 from tsr_perception.detection.heat_map import HeatMapDetector
 from tsr_perception.detection.parameters import DetectorParameters
 from tsr_perception.detection.recogniser import Candidate, Recogniser
+from tsr_perception.detection.second_look import (
+    PEOPLE_KINDS,
+    checked_lights,
+    checked_people,
+    log_odds,
+    probability_of,
+)
 from tsr_perception.lights.classifier import LightClassifier
-from tsr_perception.lights.framer import LightFramer
 from tsr_perception.signs.classifier import SignClassifier
 
 # Weights of the two networks' log odds and an offset, for a group that has no fitted ones.
 UNFITTED = (2.0, 0.3, -1.0)
 _SIGN_KINDS = ("sign", "plate", "board")
 _NO_OPINION = Classification(UNKNOWN, 0.5, background=0.5)
-_FRAMER_SHARE = 0.25  # of a light's log odds; the framer's are thrice as bold as the detector's
+# A second network can vouch for a faint sign or person, and none does for a vehicle.
+_MIN_STRENGTHS = {"sign": 0.2, "pedestrian": 0.22, "cyclist": 0.22, "vehicle": 0.3}
 _SURE = 0.8
 _LEAST = 1e-3
 
@@ -35,19 +42,17 @@ class LearnedRecogniser(Recogniser):
         # A few small crops gain nothing from a second thread.
         self._signs = SignClassifier(_path(parameters.sign_model), 1, provider)
         self._lights = LightClassifier(_path(parameters.light_model), 1, provider)
-        self._framer = LightFramer(_path(parameters.framer_model), provider)
+        self._light_framer = Framer(LIGHTS, _path(parameters.light_framer_model), provider)
+        self._people_framer = Framer(PEOPLE, _path(parameters.people_framer_model), provider)
         self._weights = self._detector.model.metadata["scores"]
 
     def find(self, image: np.ndarray) -> list[Candidate]:
         scale = min(1.0, self._parameters.max_width / image.shape[1])
-        found = self._detector.find(image, scale, close_ups=self._parameters.close_ups)
-        if places := [i for i, each in enumerate(found) if each.kind == "light"]:
-            boxes, odds = self._framer.reframe(image, [found[place].box for place in places])
-            for place, box, second in zip(places, boxes.tolist(), odds.tolist(), strict=True):
-                first = _log_odds(found[place].strength)
-                strength = _probability((1 - _FRAMER_SHARE) * first + _FRAMER_SHARE * second)
-                found[place] = Candidate("light", tuple(box), strength)
-        return sorted(found, key=lambda each: -each.strength)
+        found = self._detector.find(image, scale, _MIN_STRENGTHS, self._parameters.close_ups)
+        candidates = [each for each in found if each.kind not in ("light", *PEOPLE_KINDS)]
+        candidates += checked_lights(self._light_framer, image, found)
+        candidates += checked_people(self._people_framer, image, found)
+        return sorted(candidates, key=lambda each: -each.strength)
 
     def identify(self, image: np.ndarray, candidates: Sequence[Candidate]) -> list[Detection]:
         return list(map(self._detection, candidates, self.classify(image, candidates)))
@@ -65,7 +70,7 @@ class LearnedRecogniser(Recogniser):
         """Its score is P(a real object) times P(this label, given a real object)."""
         weights = self._weights.get(score_group(candidate, answer), UNFITTED)
         odds = sum(w * e for w, e in zip(weights, evidence(candidate, answer), strict=True))
-        real = _probability(odds)
+        real = probability_of(odds)
         sign = lookup(answer.label)
         if candidate.kind == "board" and not (sign and answer.score >= _SURE):
             return Detection("board", UNKNOWN, real, candidate.box)
@@ -87,27 +92,18 @@ def score_group(candidate: Candidate, answer: Classification) -> str:
     """Candidates whose evidence weighs alike. To name a sign says more than to call it one."""
     if candidate.kind in ("sign", "plate") and answer.label != UNKNOWN:
         return "named"
-    return candidate.kind
+    return "person" if candidate.kind in PEOPLE_KINDS else candidate.kind
 
 
 def evidence(candidate: Candidate, answer: Classification) -> tuple[float, float, float]:
     """The log odds of a real object by the detector and by the classifier, and a constant."""
-    return _log_odds(candidate.strength), _log_odds(_presence(candidate, answer)), 1.0
+    return log_odds(candidate.strength), log_odds(_presence(candidate, answer)), 1.0
 
 
 def _presence(candidate: Candidate, answer: Classification) -> float:
     if candidate.kind == "light":  # a signal that faces away has no mass
         return sum(each.mass for each in answer.masses)
     return 1 - answer.background
-
-
-def _log_odds(probability: float) -> float:
-    probability = min(max(probability, _LEAST), 1 - _LEAST)
-    return math.log(probability / (1 - probability))
-
-
-def _probability(log_odds: float) -> float:
-    return (1 + math.tanh(log_odds / 2)) / 2
 
 
 def _path(text: str) -> Path | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from tsr_common.catalogue import lookup
 from tsr_common.records import UNKNOWN, Detection
 from tsr_perception.detection.boxes import iou, share_inside
 
@@ -33,10 +34,22 @@ def resolve_overlaps(detections: Sequence[Detection]) -> list[Detection]:
     for i in sorted(range(len(fixed)), key=lambda i: not names[i]):
         if not any(overlap[i][j] > _SAME_FACE or share_a_lamp(i, j) for j in kept):
             kept.append(i)
+    # Only a board can bear a sign, so a disc around a surer one is that sign, loosely framed.
+    surer = [i for i in kept if names[i] and fixed[i].kind == "sign"]
+    kept = [
+        j
+        for j in kept
+        if _can_bear_signs(fixed[j]) or not any(i < j and inside[i][j] > _INSIDE for i in surer)
+    ]
     hosts = [j for j in kept if names[j] and fixed[j].kind in _FACES]
     kept = [i for i in kept if not any(i != j and inside[i][j] > _INSIDE for j in hosts)]
     dropped = set(map(id, fixed)) - {id(fixed[i]) for i in kept}
     return [each for each in ranked if id(each) not in dropped]
+
+
+def _can_bear_signs(detection: Detection) -> bool:
+    sign = lookup(detection.label)
+    return sign is None or sign.shape in ("rectangle", "square")
 
 
 def _is_named(detection: Detection) -> bool:

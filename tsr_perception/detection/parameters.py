@@ -26,7 +26,12 @@ class DetectorParameters(CameraParameters):
     light_model: str = parameter(
         "", "File of the light classifier (.onnx, for classic .npz); empty for the shipped one."
     )
-    framer_model: str = parameter("", "ONNX file of the light framer; empty for the shipped one.")
+    light_framer_model: str = parameter(
+        "", "ONNX file of the light framer; empty for the shipped one."
+    )
+    people_framer_model: str = parameter(
+        "", "ONNX file of the people framer; empty for the shipped one."
+    )
     threads: int = parameter(1, "Threads of the detector network.", minimum=1, maximum=256)
     provider: str = parameter("CPUExecutionProvider", "ONNX Runtime's execution provider.")
     min_score: float = parameter(

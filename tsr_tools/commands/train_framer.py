@@ -1,5 +1,6 @@
 """`tsr train framer`."""
 
+from enum import Enum
 from pathlib import Path
 from typing import Annotated
 
@@ -10,20 +11,36 @@ from tsr_tools.cli import command_app
 app = command_app()
 
 
+class Subject(str, Enum):
+    light = "light"
+    people = "people"
+
+
 @app.command()
 def framer(
+    subject: Subject,
     data: Annotated[Path, typer.Option(help="The folder of data sets.")] = Path("../shared/data"),
-    out: Annotated[Path, typer.Option(help="For light_framer.onnx; a run resumes here.")] = Path(
+    out: Annotated[Path, typer.Option(help="For the model; a run resumes here.")] = Path(
         "out/train/framer"
     ),
-    steps: Annotated[int, typer.Option(min=1, help="Batches to train on.")] = 6000,
+    steps: Annotated[
+        int | None, typer.Option(min=1, help="Batches.", show_default="light 6000, people 1600")
+    ] = None,
+    pretrained: Annotated[
+        Path | None, typer.Option(help="For people: ResNet-18's weights, else downloaded.")
+    ] = None,
     seed: Annotated[int, typer.Option(min=0)] = 0,
     threads: Annotated[int, typer.Option(min=1)] = 1,
 ) -> None:
-    """Train the network that corrects the boxes of traffic lights."""
-    from tsr_tools.training.lights.framer import train_framer
-    from tsr_tools.training.loop import Schedule
+    """Train a network that checks candidates and corrects their boxes."""
+    import cv2
 
-    model = out / "light_framer.onnx"
-    train_framer(data, model, Schedule(steps, 4e-3, weight_decay=0.15, seed=seed), threads)
-    print(model)
+    from tsr_tools.training.framer.training import train_light_framer, train_people_framer
+    from tsr_tools.training.loop import seed_torch
+
+    cv2.setNumThreads(threads)
+    seed_torch(seed, threads)
+    if subject is Subject.light:
+        print(train_light_framer(data, out, steps or 6000, seed))
+    else:
+        print(train_people_framer(data, out, steps or 1600, seed, pretrained))

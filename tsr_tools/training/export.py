@@ -66,7 +66,10 @@ class _Batches(quantization.CalibrationDataReader):
 
 
 def quantize(
-    model: onnx.ModelProto, batches: Iterable[np.ndarray], **extra_options: Any
+    model: onnx.ModelProto,
+    batches: Iterable[np.ndarray],
+    operators: list[str] | None = None,
+    **extra_options: Any,
 ) -> onnx.ModelProto:
     """Static int8. Weights keep to 7 bits, as 8 overflow the sums of x86 CPUs without VNNI."""
     with tempfile.TemporaryDirectory() as folder:
@@ -79,6 +82,7 @@ def quantize(
                 target,
                 _Batches(batches),
                 quant_format=quantization.QuantFormat.QOperator,
+                op_types_to_quantize=operators,
                 per_channel=True,
                 reduce_range=True,
                 activation_type=quantization.QuantType.QUInt8,

@@ -20,7 +20,7 @@ from tsr_tools.training.detector.frames import LabelledFrame
 from tsr_tools.training.export import save_model
 
 MIN_EXAMPLES = 15  # both right and wrong ones; a group with fewer stays unfitted
-_FACES = ("sign", "plate")  # the classifier decides between these
+_ALIKE = (("sign", "plate"), ("pedestrian", "cyclist"))  # a second network decides between these
 VIEWS = 3  # of each frame: as it is, and in simulated conditions
 
 
@@ -53,7 +53,7 @@ def _is_real(candidate: Candidate, zoom: float, frame: LabelledFrame) -> bool | 
     if frame.trust.get(candidate.kind, 0) < 1:
         return None
     box = [np.divide(candidate.box, zoom).tolist()]
-    kinds = _FACES if candidate.kind in _FACES else (candidate.kind,)
+    kinds = next((each for each in _ALIKE if candidate.kind in each), (candidate.kind,))
     labels = [label for label in frame.labels if label.kind in kinds]
     if (iou(box, [label.box for label in labels if label.sure]) >= MIN_OVERLAP).any():
         return True

@@ -1,0 +1,72 @@
+"""Candidates for lights and people, checked and reframed by their own networks."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from tsr_perception.detection.boxes import iou, share_inside
+from tsr_perception.detection.framer import HOPELESS, Framer
+from tsr_perception.detection.recogniser import Candidate
+
+PEOPLE_KINDS = ("pedestrian", "cyclist")
+MAX_PEOPLE = 8  # checked in one frame
+_LEAST = 1e-3
+# Of the log odds. A framer's are about thrice as bold as the detector's.
+_LIGHT_FRAMER_SHARE, _PEOPLE_FRAMER_SHARE = 0.25, 0.5
+_SMALLEST_PERSON = 30  # px
+_SAME_CANDIDATE, _SAME_PERSON = 0.5, 0.7
+
+
+def log_odds(probability: float) -> float:
+    probability = min(max(probability, _LEAST), 1 - _LEAST)
+    return math.log(probability / (1 - probability))
+
+
+def probability_of(log_odds: float) -> float:
+    return (1 + math.tanh(log_odds / 2)) / 2
+
+
+def checked_lights(
+    framer: Framer, image: np.ndarray, found: Sequence[Candidate]
+) -> list[Candidate]:
+    lights = [each for each in found if each.kind == "light"]
+    answers = framer.reframe(image, [each.box for each in lights]).tolist() if lights else []
+    return [
+        Candidate("light", (x1, y1, x2, y2), _joined(light, odds, _LIGHT_FRAMER_SHARE))
+        for light, (x1, y1, x2, y2, odds) in zip(lights, answers, strict=True)
+        if odds > HOPELESS or light.strength > 0.5
+    ]
+
+
+def checked_people(
+    framer: Framer, image: np.ndarray, found: Sequence[Candidate]
+) -> list[Candidate]:
+    """The framer decides between pedestrian and cyclist, so one box for each person is enough."""
+    people: list[Candidate] = []
+    for each in found:
+        wanted = each.kind in PEOPLE_KINDS and each.box[3] - each.box[1] >= _SMALLEST_PERSON
+        if wanted and not (iou([each.box], [p.box for p in people]) > _SAME_CANDIDATE).any():
+            people.append(each)
+    del people[MAX_PEOPLE:]
+    answers = framer.reframe(image, [each.box for each in people]).tolist() if people else []
+    checked = [
+        Candidate(
+            "cyclist" if riding > 0 else "pedestrian",
+            (x1, y1, x2, y2),
+            _joined(person, odds, _PEOPLE_FRAMER_SHARE),
+        )
+        for person, (x1, y1, x2, y2, odds, riding) in zip(people, answers, strict=True)
+        if odds > HOPELESS
+    ]
+    distinct: list[Candidate] = []
+    for each in sorted(checked, key=lambda each: -each.strength):
+        boxes = [other.box for other in distinct]
+        inside = np.maximum(share_inside([each.box], boxes), share_inside(boxes, [each.box]).T)
+        if not (inside > _SAME_PERSON).any():
+            distinct.append(each)
+    return distinct
+
+
+def _joined(candidate: Candidate, second_opinion: float, share: float) -> float:
+    return probability_of((1 - share) * log_odds(candidate.strength) + share * second_opinion)

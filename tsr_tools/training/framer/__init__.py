@@ -1,0 +1,1 @@
+"""Training of the networks that look closely at candidates for lights and people."""

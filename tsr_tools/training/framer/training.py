@@ -1,0 +1,93 @@
+"""Train and export the framers."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch.nn import functional
+
+from tsr_perception.detection.framer import LIGHTS, PEOPLE, REAL, SECOND_KIND, Framing
+from tsr_tools.training.export import quantize, save_model, to_onnx
+from tsr_tools.training.framer.lights import light_pools
+from tsr_tools.training.framer.networks import LightFramerNetwork, PeopleFramerNetwork
+from tsr_tools.training.framer.patches import Pool, random_view
+from tsr_tools.training.framer.people import people_pools
+from tsr_tools.training.loop import Schedule, mixed_precision, train
+from tsr_tools.training.signs.muon import Muon
+
+_BATCHES = {LIGHTS: 96, PEOPLE: 40}
+_BOX_WEIGHTS = torch.tensor([6.0, 4.0, 2.0, 3.0])  # about what each error costs in overlap
+_SMOOTHING = 0.01
+
+
+def train_light_framer(data: Path, out: Path, steps: int, seed: int) -> Path:
+    network, schedule = LightFramerNetwork(), Schedule(steps, 4e-3, 0.15, seed)
+    network.to(memory_format=torch.channels_last)
+    pools = light_pools(data, steps, np.random.default_rng(seed))
+    hidden = [each for each in network.body[1:].parameters() if each.ndim > 1]
+    return _fit(network, LIGHTS, pools, schedule, out, Muon(network, hidden, schedule.weight_decay))
+
+
+def train_people_framer(
+    data: Path, out: Path, steps: int, seed: int, pretrained: Path | None
+) -> Path:
+    network = PeopleFramerNetwork()
+    network.trunk.load_pretrained(pretrained)
+    for early in (network.trunk.conv1, network.trunk.bn1, network.trunk.layer1):
+        early.requires_grad_(False)
+    network.to(memory_format=torch.channels_last)
+    return _fit(network, PEOPLE, people_pools(data), Schedule(steps, 1e-3, 0.05, seed), out)
+
+
+def _fit(
+    network: torch.nn.Module,
+    framing: Framing,
+    pools: Sequence[Pool],
+    schedule: Schedule,
+    out: Path,
+    optimizer: torch.optim.Optimizer | None = None,
+) -> Path:
+    def batch_loss(rng: np.random.Generator) -> torch.Tensor:
+        views, truths = _batch(pools, framing, rng)
+        with mixed_precision():
+            answers = network(torch.from_numpy(views))
+        return _loss(answers, truths)
+
+    model = out / framing.file_name
+    train(network, batch_loss, schedule, model.with_suffix(".checkpoint"), optimizer=optimizer)
+    rng = np.random.default_rng(schedule.seed)
+    typical = [_batch(pools, framing, rng)[0] for _ in range(4)]
+    exported = to_onnx(network, torch.from_numpy(typical[0][:2]), ("answers",), {0: "batch"})
+    # In int8, the last layer would round the box to the coarse steps of the log odds.
+    save_model(
+        quantize(exported, typical, ["Conv", "Relu", "Add", "MaxPool"]),
+        model,
+        {"purpose": framing.purpose},
+    )
+    return model
+
+
+def _batch(
+    pools: Sequence[Pool], framing: Framing, rng: np.random.Generator
+) -> tuple[np.ndarray, torch.Tensor]:
+    shares = np.array([share for share, _ in pools])
+    counts = rng.multinomial(_BATCHES[framing], shares / shares.sum())
+    examples = [
+        random_view(patches[index], framing, rng)
+        for (_, patches), count in zip(pools, counts, strict=True)
+        for index in rng.integers(len(patches), size=count)
+    ]
+    views, truths = zip(*examples, strict=True)
+    return np.stack(views), torch.tensor(truths, dtype=torch.float32)
+
+
+def _loss(answers: torch.Tensor, truths: torch.Tensor) -> torch.Tensor:
+    def surprise(rows: torch.Tensor, column: int) -> torch.Tensor:
+        targets = truths[rows, column].clamp(_SMOOTHING, 1 - _SMOOTHING)
+        return functional.binary_cross_entropy_with_logits(answers[rows, column], targets)
+
+    boxed, judged = truths[:, REAL] != 0, ~truths[:, REAL].isnan()
+    box_loss = ((answers[boxed, :4] - truths[boxed, :4]).abs() @ _BOX_WEIGHTS).mean()
+    kind_loss = surprise(boxed, SECOND_KIND) / 2 if answers.shape[1] > SECOND_KIND else 0
+    return box_loss + 2 * surprise(judged, REAL) + kind_loss
