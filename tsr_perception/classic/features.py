@@ -51,7 +51,7 @@ class BlockDct(_Feature):
 
     type: Literal["dct"] = "dct"
     block: Side = 8
-    coefficients: int = Field(10, ge=1)
+    coefficients: int = Field(default=10, ge=1)
 
     def of(self, patches: np.ndarray) -> np.ndarray:
         side = self.block

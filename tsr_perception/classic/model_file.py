@@ -32,7 +32,7 @@ def write_model(path: Path, purpose: str, description: Mapping[str, Any], arrays
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{path.name}.partial")
     with partial.open("wb") as file:
-        np.savez_compressed(file, **entries, **arrays)
+        np.savez_compressed(file, **(entries | dict(arrays)))
     partial.replace(path)
 
 

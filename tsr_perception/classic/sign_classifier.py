@@ -70,7 +70,7 @@ class ClassicSignClassifier:
         starts = shifted(as_array([(0, 0, *crop.shape[1::-1])]), insets)
         boxes, background = self.hierarchy.frame(crop, starts, 1.0)
         likeliest = np.average(boxes, axis=0, weights=1 / (background + 0.01))
-        return self.hierarchy.frame(crop, [likeliest], 1.0)[0]
+        return self.hierarchy.frame(crop, likeliest[None], 1.0)[0]
 
     def _answer(self, verdict: Verdict) -> Classification:
         masses, background = self._masses(verdict), verdict.background

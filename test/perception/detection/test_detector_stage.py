@@ -128,9 +128,9 @@ def test_an_empty_band_is_refused():
         DetectorParameters(search_top=0.6, search_bottom=0.5)
 
 
-def test_the_classic_backend_is_refused_by_name():
-    with pytest.raises(InputError, match="'classic' is not available"):
-        DetectorStage(DetectorParameters(backend="classic"))
+def test_a_recipe_is_not_silently_ignored():
+    with pytest.raises(InputError, match="needs the backend 'classic'"):
+        DetectorStage(DetectorParameters(recipe="mine.yaml"))
 
 
 def test_the_disc_on_a_zone_sign_is_no_limit():

@@ -1,5 +1,10 @@
 import json
 
+import cv2
+import pytest
+
+from support.drawn_signs import limit_scene
+
 
 def test_a_bad_file_is_named_and_the_others_are_still_read(tsr, shared, tmp_path):
     good, bad = shared / "signs/gtsdb/val/00640.webp", tmp_path / "bad.jpg"
@@ -14,7 +19,10 @@ def test_a_bad_file_is_named_and_the_others_are_still_read(tsr, shared, tmp_path
     assert len(list((tmp_path / "drawn").iterdir())) == 2
 
 
-def test_the_classic_backend_is_refused(tsr):
-    result = tsr("detect", "any.png", "--backend", "classic")
-    assert (result.returncode, result.stdout) == (2, "")
-    assert "'classic' is not available" in result.stderr
+@pytest.mark.slow
+def test_the_classic_backend_runs_the_given_recipe(tsr, tmp_path):
+    cv2.imwrite(str(tmp_path / "a.png"), cv2.resize(limit_scene(80), (160, 160)))
+    (tmp_path / "recipe.yaml").write_text("signs: [colour]")
+    options = "--backend", "classic", "--recipe", tmp_path / "recipe.yaml", "--json"
+    result = tsr("detect", tmp_path / "a.png", *options)
+    assert [each["label"] for each in json.loads(result.stdout)["detections"]] == ["274-80"]

@@ -36,6 +36,7 @@ def test_lights_go_to_their_own_classifier(tsr, crops):
     assert json.loads(result.stdout)["label"] in states
 
 
-def test_the_classic_backend_says_that_it_is_missing(tsr, crops):
-    result = tsr("classify", "--backend", "classic", crops / "a.png")
-    assert result.returncode == 2 and "not available" in result.stderr
+def test_the_classic_backend_answers_in_the_same_form(tsr, crops):
+    result = tsr("classify", "--backend", "classic", "--json", crops / "b.jpg")
+    answer = json.loads(result.stdout)
+    assert (answer["label"], answer["variable"]) == ("274-60", True)

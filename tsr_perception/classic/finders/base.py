@@ -42,7 +42,7 @@ class Finder(Settings):
 
     rows: tuple[Share, Share] = (0.0, 1.0)  # the search region, as shares of the height
     sizes: tuple[Size, Size] = (16.0, 128.0)  # the narrowest and widest object, px
-    keep: int = Field(20, ge=1, le=_MAX_RANKED)  # the most candidates that it hands on
+    keep: int = Field(default=20, ge=1, le=_MAX_RANKED)  # the most candidates that it hands on
     overlap: Share = 0.6  # of two boxes that overlap more, the weaker is dropped
 
     @model_validator(mode="after")

@@ -46,10 +46,12 @@ class Cascade:
 class HaarCascade(Finder):
     unit: Literal["haar_cascade"]
     sizes: tuple[Wide, Wide] = (18.0, 128.0)
-    shapes: tuple[Shape, ...] = Field(SHAPES, min_length=1)
+    shapes: tuple[Shape, ...] = Field(default=SHAPES, min_length=1)
     growth: Growth = 1.24
-    stride: float = Field(2.3, ge=1, le=8)  # in sixteenths of the object's width
-    strictness: float = Field(1.0, ge=-5, le=5)  # added to every exit: faster, but finds less
+    stride: float = Field(default=2.3, ge=1, le=8)  # in sixteenths of the object's width
+    strictness: float = Field(
+        default=1.0, ge=-5, le=5
+    )  # added to every exit: faster, but finds less
 
     def search(self, scene: Scene, band: slice, models: ModelFolder) -> Iterator[Any]:
         cascades = models.load(PURPOSE, _cascades)
@@ -149,5 +151,5 @@ def _sift(
             at, score = starts[index], scores[index]
             starts[kept], scores[kept] = at, score
             kept += np.uint64(score >= least)
-        count = np.int64(kept)
+        count = int(np.int64(kept))
     return count

@@ -40,8 +40,8 @@ class Colour(Finder):
     """Areas of one paint. A hole in one stands for its ring, which parts touching signs."""
 
     unit: Literal["colour"]
-    paints: tuple[Paint, ...] = Field(_SIGN_PAINTS, min_length=1)
-    longest: float = Field(1.7, ge=1)  # ratio of the sides
+    paints: tuple[Paint, ...] = Field(default=_SIGN_PAINTS, min_length=1)
+    longest: float = Field(default=1.7, ge=1)  # ratio of the sides
 
     def search(self, scene: Scene, band: slice, models: ModelFolder) -> Iterator[Any]:
         for paint in self.paints:
@@ -63,8 +63,8 @@ class HoughCircles(Finder):
     """OpenCV's Hough transform. Of nested circles, the largest stays."""
 
     unit: Literal["hough_circles"]
-    paints: tuple[Paint, ...] = Field(_SIGN_PAINTS[1:], min_length=1)
-    perfectness: float = Field(0.6, gt=0, lt=1)
+    paints: tuple[Paint, ...] = Field(default=_SIGN_PAINTS[1:], min_length=1)
+    perfectness: float = Field(default=0.6, gt=0, lt=1)
 
     def search(self, scene: Scene, band: slice, models: ModelFolder) -> Iterator[Any]:
         hsv = cv2.cvtColor(cv2.blur(scene.image[band], (3, 3)), cv2.COLOR_BGR2HSV)

@@ -22,9 +22,9 @@ _RIM = 1.35  # a sign's width over that of its inside
 
 class ContourPolygons(Finder):
     unit: Literal["contour_polygons"]
-    window: int = Field(15, ge=1, le=200)  # the threshold's radius, px
-    depth: int = Field(6, ge=1)  # of the contour tree
-    tolerance: float = Field(14, gt=0, le=45)  # of a side's slope, degrees
+    window: int = Field(default=15, ge=1, le=200)  # the threshold's radius, px
+    depth: int = Field(default=6, ge=1)  # of the contour tree
+    tolerance: float = Field(default=14, gt=0, le=45)  # of a side's slope, degrees
 
     def search(self, scene: Scene, band: slice, models: ModelFolder) -> Iterator[Any]:
         method, side = cv2.ADAPTIVE_THRESH_GAUSSIAN_C, 2 * self.window + 1
@@ -45,9 +45,7 @@ class ContourPolygons(Finder):
 
     def _polygon(self, outline: np.ndarray) -> tuple[float, ...]:
         x, y, width, height = cv2.boundingRect(outline)
-        if not (
-            self.fits(width, height, 1.4) or self.fits(*np.multiply((width, height), _RIM), 1.4)
-        ):
+        if not (self.fits(width, height, 1.4) or self.fits(_RIM * width, _RIM * height, 1.4)):
             return ()
         hull = cv2.convexHull(outline)
         solidity = cv2.contourArea(outline) / max(cv2.contourArea(hull), 1)
@@ -58,6 +56,6 @@ class ContourPolygons(Finder):
             if any(abs(slopes - s).max() < self.tolerance for s in _SLOPES.get(len(corners), ())):
                 is_inside = len(corners) == 3 and cv2.contourArea(outline, oriented=True) < 0
                 centre = np.tile(corners.mean(axis=0) + 0.5, 2)
-                box = np.subtract((x, y, x + width, y + height), centre)
+                box = np.array([x, y, x + width, y + height]) - centre
                 return *(centre + box * (_RIM if is_inside else 1)), solidity
         return ()

@@ -50,9 +50,11 @@ class HaarDiscriminant:
 class HaarLda(RoadFinder):
     unit: Literal["haar_lda"]
     sizes: tuple[Wide, Wide] = (17.0, 90.0)
-    overlap: float = Field(0.35, ge=0, le=1)
+    overlap: float = Field(default=0.35, ge=0, le=1)
     growth: Growth = 1.22
-    slack: float = Field(0.35, ge=0, le=5)  # m that feet may be above or below the assumed road
+    slack: float = Field(
+        default=0.35, ge=0, le=5
+    )  # m that feet may be above or below the assumed road
     threshold: float = 0.0  # log odds
 
     def search(self, scene: Scene, band: slice, models: ModelFolder) -> Iterator[Any]:

@@ -29,7 +29,7 @@ class TopHatLamps(Finder):
 
     unit: Literal["top_hat_lamps"]
     sizes: tuple[Size, Size] = (3.0, 36.0)
-    paints: tuple[Paint, ...] = Field(_LAMP_PAINTS, min_length=1)
+    paints: tuple[Paint, ...] = Field(default=_LAMP_PAINTS, min_length=1)
     contrast: Level = 45
     solidity: Share = 0.5  # the least share of its bounding box that a lamp fills
 

@@ -37,9 +37,9 @@ class RadialSymmetry(Finder):
     unit: Literal["radial_symmetry"]
     shape: Literal["circle", "triangle", "diamond", "square", "octagon"] = "circle"
     channel: Channel = "grey"
-    contrast: float = Field(12, ge=1, le=255)  # of an edge, in levels of the channel
+    contrast: float = Field(default=12, ge=1, le=255)  # of an edge, in levels of the channel
     growth: Growth = 1.12  # from one radius to the next
-    rotation: float = Field(12, ge=0, le=60)  # the most that a polygon is turned, degrees
+    rotation: float = Field(default=12, ge=0, le=60)  # the most that a polygon is turned, degrees
     support: Share = 0.35  # the least share of the outline that has edges
 
     def search(self, scene: Scene, band: slice, models: ModelFolder) -> Iterator[Any]:
@@ -70,7 +70,8 @@ class RadialSymmetry(Finder):
         half_side = radius * math.tan(math.pi / corners) if corners else 0.0
         perimeter = 2 * corners * half_side if corners else 2 * math.pi * radius
         votes = np.zeros(edges.shape, np.int16)
-        _vote(votes, *voters, radius, round(half_side))
+        xs, ys, along_x, along_y = voters
+        _vote(votes, xs, ys, along_x, along_y, radius, round(half_side))
         votes = cv2.boxFilter(votes, -1, (3, 3), normalize=False)
         # A line of votes crosses the 3×3 pixels of a sum three times.
         full = perimeter * (3 if corners else 1)

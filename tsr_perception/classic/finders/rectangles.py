@@ -20,9 +20,11 @@ _ALONG = np.linspace(0.1, 0.9, 9)[:, None]
 class HoughRectangles(Finder):
     unit: Literal["hough_rectangles"]
     heights: tuple[Size, Size] = (12.0, 128.0)
-    contrast: float = Field(8, ge=1, le=255)
-    lines: int = Field(10, ge=2, le=40)  # the most that are paired, in each of two directions
-    rotation: float = Field(13, ge=0, le=40)  # degrees
+    contrast: float = Field(default=8, ge=1, le=255)
+    lines: int = Field(
+        default=10, ge=2, le=40
+    )  # the most that are paired, in each of two directions
+    rotation: float = Field(default=13, ge=0, le=40)  # degrees
     support: Share = 0.55  # the least share of the outline that has edges
 
     def search(self, scene: Scene, band: slice, models: ModelFolder) -> Iterator[Any]:

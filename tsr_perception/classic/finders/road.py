@@ -13,7 +13,7 @@ VEHICLE_WIDTH, VEHICLE_HEIGHT = 1.8, 1.55  # m
 class RoadFinder(Finder):
     sizes: tuple[Size, Size] = (24.0, 320.0)
     horizon: Share = 0.47  # its row, as a share of the height
-    camera_height: float = Field(1.6, ge=0.7, le=5)  # m
+    camera_height: float = Field(default=1.6, ge=0.7, le=5)  # m
 
     def scale_at(self, scene: Scene, row: Any) -> Any:
         """Pixels per metre of what stands on the road in this row, whatever the focal length."""

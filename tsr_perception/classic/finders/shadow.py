@@ -20,8 +20,10 @@ _MAX_SEGMENTS = 4000
 
 class Shadow(RoadFinder):
     unit: Literal["shadow"]
-    darkness: tuple[Share, ...] = Field((0.12, 0.22, 0.4), min_length=1)  # of the road's grey
-    tolerance: float = Field(2.0, ge=1)  # factor between a patch's width and a vehicle's
+    darkness: tuple[Share, ...] = Field(
+        default=(0.12, 0.22, 0.4), min_length=1
+    )  # of the road's grey
+    tolerance: float = Field(default=2.0, ge=1)  # factor between a patch's width and a vehicle's
     threshold: float = -0.5  # of the perceptron
 
     def search(self, scene: Scene, band: slice, models: ModelFolder) -> Iterator[Any]:

@@ -25,7 +25,9 @@ class Symmetry(RoadFinder):
     unit: Literal["symmetry"]
     growth: Growth = 1.18  # from one distance to the next
     symmetry: Share = 0.65  # the least, where 0.5 is chance and 1 a mirror image
-    contrast: float = Field(12, ge=0)  # the least deviation in a seed's row; asphalt has less
+    contrast: float = Field(
+        default=12, ge=0
+    )  # the least deviation in a seed's row; asphalt has less
 
     def search(self, scene: Scene, band: slice, models: ModelFolder) -> Iterator[Any]:
         for width in self.widths(self.growth):
@@ -70,7 +72,7 @@ def symmetry_map(strip: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
                 total += right + left
                 even += (right + left) * (right + left)
                 odd += (right - left) * (right - left)
-            even = max(even - total * total / HALF, 0)
+            even = abs(even - total * total / HALF)
             scores[row, axis] = (even + 50) / (even + odd + 100)  # flat rows get 0.5
             deviations[row, axis] = math.sqrt((even + odd) / (4 * HALF))
     return scores, deviations

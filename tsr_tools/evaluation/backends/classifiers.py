@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -28,7 +29,10 @@ def score_crops(data: Path, models: ModelFolder) -> Figures:
     ]
     classic = sign_classifier.ClassicSignClassifier(models.path(sign_classifier.PURPOSE))
     classic_lights = light_classifier.ClassicLightClassifier(models.path(light_classifier.PURPOSE))
-    pairs = {"learned": (SignClassifier(), LightClassifier()), "classic": (classic, classic_lights)}
+    pairs: dict[str, tuple[Any, Any]] = {
+        "learned": (SignClassifier(), LightClassifier()),
+        "classic": (classic, classic_lights),
+    }
     figures: Figures = {}
     for name, (for_signs, for_lights) in pairs.items():
         named = for_signs.classify_crops(pictures)

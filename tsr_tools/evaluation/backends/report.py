@@ -119,5 +119,7 @@ def _draw(curves: Curves, signs: Figures | None, path: Path) -> None:
             axes.scatter(*point, color=f"C{index}")
             axes.annotate(name, point, (0, -11), textcoords="offset points", ha="center", size=8)
         axes.set(title="Signs against time", xlabel="CPU ms per 1360×800 frame", ylabel="AP50")
-        axes.set(ylim=(0, 1.02), xmargin=0.15)
+        axes.set(ylim=(0, 1.02), xscale="log", xmargin=0.15)
+        axes.set_xticks([10, 20, 50, 100, 200], ["10", "20", "50", "100", "200"])
+        axes.minorticks_off()
     figure.savefig(path, dpi=90)

@@ -43,9 +43,9 @@ def train_lights(
     for pool, samples in load_pools(data, _RENDERED, rng).items():
         for index, sample in enumerate(samples[:: 4 if pool in ("scenery", "mit") else 1]):
             name = sample.classes[0] if sample.classes[0] in STATES else BACKGROUND
-            boxes = [sample.box] * _COPIES.get(pool, 1)
+            copies = [sample.box] * _COPIES.get(pool, 1)
             for spread in (TIGHT, 1.3 * LOOSE) if name in STATES else (0.0,):
-                parts.append(views(rng, sample.image, boxes, name, spread, f"{pool} {index}"))
+                parts.append(views(rng, sample.image, copies, name, spread, f"{pool} {index}"))
     tree = None
     for half in (streets[::2], streets[1::2]):
         for street in progress(half, "False alarms of lamps"):

@@ -36,7 +36,8 @@ class Street:
     ) -> np.ndarray:
         """Whether each box is neither on nor inside anything that may be of these kinds."""
         taken = [each.box for each in self.labels if each.kind in kinds]
-        return ~((iou(boxes, taken) > overlap) | (share_inside(boxes, taken) > 0.8)).any(axis=1)
+        touching = (iou(boxes, taken) > overlap) | (share_inside(boxes, taken) > 0.8)
+        return touching.sum(axis=1) == 0
 
 
 def load_streets(data: Path) -> list[Street]:
