@@ -29,10 +29,11 @@ def write_model(path: Path, purpose: str, description: Mapping[str, Any], arrays
     """Replace the file in one step, so that a failure leaves the old one whole."""
     header = {"format_version": FORMAT_VERSION, "purpose": purpose, **description}
     entries: dict[str, Any] = {_DESCRIPTION: np.frombuffer(json.dumps(header).encode(), np.uint8)}
+    entries.update(arrays)
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{path.name}.partial")
     with partial.open("wb") as file:
-        np.savez_compressed(file, **(entries | dict(arrays)))
+        np.savez_compressed(file, **entries)
     partial.replace(path)
 
 

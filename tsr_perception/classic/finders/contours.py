@@ -55,7 +55,8 @@ class ContourPolygons(Finder):
             slopes = np.sort(np.degrees(np.arctan2(sides[:, 1], sides[:, 0])))
             if any(abs(slopes - s).max() < self.tolerance for s in _SLOPES.get(len(corners), ())):
                 is_inside = len(corners) == 3 and cv2.contourArea(outline, oriented=True) < 0
-                centre = np.tile(corners.mean(axis=0) + 0.5, 2)
-                box = np.array([x, y, x + width, y + height]) - centre
-                return *(centre + box * (_RIM if is_inside else 1)), solidity
+                centre: np.ndarray = np.tile(corners.mean(axis=0) + 0.5, 2)
+                box: np.ndarray = np.array([x, y, x + width, y + height]) - centre
+                grown: np.ndarray = centre + box * (_RIM if is_inside else 1.0)
+                return *grown.tolist(), solidity
         return ()
