@@ -12,7 +12,7 @@ from tsr_perception.classic.model_file import ModelFolder
 from tsr_perception.classic.scene import Scene
 
 # By the number of corners: the slopes in degrees that the sides may have, in ascending order.
-_SLOPES = {
+_SLOPES: dict[int, list[tuple[int, ...]]] = {
     3: [(0, 60, 60)],
     4: [(45, 45, 45, 45), (0, 0, 90, 90)],
     8: [(0, 0, 45, 45, 45, 45, 90, 90)],
