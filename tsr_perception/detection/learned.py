@@ -26,8 +26,11 @@ from tsr_perception.signs.classifier import SignClassifier
 UNFITTED = (2.0, 0.3, -1.0)
 _SIGN_KINDS = ("sign", "plate", "board")
 _NO_OPINION = Classification(UNKNOWN, 0.5, background=0.5)
-# A second network can vouch for a faint sign or person, and none does for a vehicle.
-_MIN_STRENGTHS = {"sign": 0.2, "pedestrian": 0.22, "cyclist": 0.22, "vehicle": 0.3}
+# The classifier can vouch for a faint sign, but each one costs time. So they are sought
+# only when a low min_score asks for them.
+_MIN_STRENGTHS = {"sign": 0.27, "board": 0.3, "vehicle": 0.3}
+_MIN_STRENGTHS |= dict.fromkeys(("light", "plate", "beacon", *PEOPLE_KINDS), 0.28)
+_FAINTEST = 0.15
 _SURE = 0.8
 _LEAST = 1e-3
 
@@ -48,7 +51,9 @@ class LearnedRecogniser(Recogniser):
 
     def find(self, image: np.ndarray) -> list[Candidate]:
         scale = min(1.0, self._parameters.max_width / image.shape[1])
-        found = self._detector.find(image, scale, _MIN_STRENGTHS, self._parameters.close_ups)
+        wanted = max(self._parameters.min_score, _FAINTEST)
+        strengths = _MIN_STRENGTHS | {"sign": min(wanted, _MIN_STRENGTHS["sign"])}
+        found = self._detector.find(image, scale, strengths, self._parameters.close_ups)
         candidates = [each for each in found if each.kind not in ("light", *PEOPLE_KINDS)]
         candidates += checked_lights(self._light_framer, image, found)
         candidates += checked_people(self._people_framer, image, found)

@@ -28,7 +28,7 @@ class Answers:
     def of(self, probabilities: np.ndarray, variable: bool) -> Classification:
         background = float(probabilities[self._background])
         rejected = background + float(probabilities[self._unknown])
-        masses = self._masses(probabilities)
+        masses = self._masses(probabilities) if background < 1 - _NEGLIGIBLE else ()
         if rejected >= _REJECT:
             return Classification(UNKNOWN, min(rejected, _CEILING), masses, background)
         best = self._best(probabilities)

@@ -18,6 +18,7 @@ from tsr_perception.onnx_model import FORMAT_VERSION, METADATA_KEY
 
 INPUT = "input"
 OPSET = 17
+CONVOLUTIONS = ["Conv", "Relu", "Add", "MaxPool"]  # to quantise, where the outputs must stay fine
 
 
 def export_model(

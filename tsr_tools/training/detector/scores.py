@@ -26,7 +26,7 @@ VIEWS = 3  # of each frame: as it is, and in simulated conditions
 
 def fit_scores(model: Path, frames: Sequence[LabelledFrame]) -> None:
     """Store a logistic model for each group in the file. The network must not know `frames`."""
-    recogniser = LearnedRecogniser(DetectorParameters(detector_model=str(model)))
+    recogniser = LearnedRecogniser(DetectorParameters(detector_model=str(model), min_score=0.0))
     examples: dict[str, list[tuple[tuple[float, ...], bool]]] = {}
     for number, frame in enumerate(progress(frames, "Calibrating scores")):
         for image, zoom in _views(read_image(frame.path), number):

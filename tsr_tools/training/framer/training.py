@@ -8,7 +8,7 @@ import torch
 from torch.nn import functional
 
 from tsr_perception.detection.framer import LIGHTS, PEOPLE, REAL, SECOND_KIND, Framing
-from tsr_tools.training.export import quantize, save_model, to_onnx
+from tsr_tools.training.export import CONVOLUTIONS, quantize, save_model, to_onnx
 from tsr_tools.training.framer.lights import light_pools
 from tsr_tools.training.framer.networks import LightFramerNetwork, PeopleFramerNetwork
 from tsr_tools.training.framer.patches import Pool, random_view
@@ -61,7 +61,7 @@ def _fit(
     exported = to_onnx(network, torch.from_numpy(typical[0][:2]), ("answers",), {0: "batch"})
     # In int8, the last layer would round the box to the coarse steps of the log odds.
     save_model(
-        quantize(exported, typical, ["Conv", "Relu", "Add", "MaxPool"]),
+        quantize(exported, typical, CONVOLUTIONS),
         model,
         {"purpose": framing.purpose},
     )

@@ -8,7 +8,7 @@ import torch
 from torch import nn
 
 from tsr_perception.lights.classifier import CLASSES, INPUT_SIZE, PURPOSE, SYMBOLS
-from tsr_tools.training.export import export_model
+from tsr_tools.training.export import CONVOLUTIONS, quantize, save_model, to_onnx
 from tsr_tools.training.lights.augment import draw_batch
 from tsr_tools.training.lights.mining import false_alarms
 from tsr_tools.training.lights.samples import load_pools
@@ -100,4 +100,7 @@ def train_classifier(
     train(network, batch_loss, schedule, checkpoint, "Training the light classifier")
     metadata = {"purpose": PURPOSE, "classes": CLASSES, "symbols": SYMBOLS, "left_out": leave_out}
     example = torch.zeros(1, 3, INPUT_SIZE[1], INPUT_SIZE[0])
-    export_model(network, example, model, metadata, ("classes", "symbols"))
+    exported = to_onnx(network, example, ("classes", "symbols"), {0: "batch"})
+    rng = np.random.default_rng(schedule.seed)
+    typical = [draw_batch(pools, BATCH, rng)[0].numpy() for _ in range(4)]
+    save_model(quantize(exported, typical, CONVOLUTIONS), model, metadata)
