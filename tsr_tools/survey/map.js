@@ -175,8 +175,11 @@ export class MapView {
       const text = [road.name, road.maxspeed && `maxspeed ${road.maxspeed}`].filter(Boolean).join(" · ");
       if (!text || named.has(text)) return [];
       const points = road.points.map(project);
-      const between = points.slice(1).flatMap(([x, y], i) =>
-        [0.5, 0.25, 0.75].map((share) => [x + share * (points[i][0] - x), y + share * (points[i][1] - y)]));
+      const between = points.slice(1).flatMap(([x, y], i) => {
+        const [dx, dy] = [points[i][0] - x, points[i][1] - y];
+        const length = Math.min(Math.ceil(Math.hypot(dx, dy) / 60), 500);
+        return Array.from({ length }, (_, n) => [x + (dx * n) / length, y + (dy * n) / length]);
+      });
       const spot = between.find(free);
       if (!spot) return [];
       named.add(text);

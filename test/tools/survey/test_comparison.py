@@ -95,7 +95,7 @@ def test_tags_as_mappers_write_them(value, labels):
 
 def test_the_export_has_what_was_accepted(world, tmp_path):
     signs = [
-        proposal("274-80", 300, plates=(("1012-36", "note"),)),
+        proposal("274-80", 300, plates=(("1000-30", "note"),)),
         proposal("276", 300.5, height=3.0),
         proposal("274-70", 400),
         proposal("274-120", 50, side="overhead", variable=True),
@@ -110,7 +110,7 @@ def test_the_export_has_what_was_accepted(world, tmp_path):
     assert nodes[0][1] == pytest.approx(signs[1].longitude, abs=1e-7)
     assert "Way 2 has maxspeed 70" in nodes[0][2].pop("fixme")
     usual = {"direction": "270", "source": "survey"}
-    assert nodes[0][2] == {"traffic_sign": "DE:276;274-80,1012-36", "maxspeed": "80"} | usual
+    assert nodes[0][2] == {"traffic_sign": "DE:276;274-80,1000-30", "maxspeed": "80"} | usual
     assert nodes[1][2] == {"traffic_sign": "maxspeed", "maxspeed": "signals"} | usual
     read = read_survey(tmp_path / GEOJSON)
     assert [each.sign.code for each in read] == ["274-80", "276", "274-70", "274-120"]
