@@ -32,7 +32,7 @@
 
   <group unless="$(var one_process)">
     <include file="$(var tsr_node)"><arg name="tsr_executable" value="detector"/></include>
-    <include file="$(var tsr_node)"><arg name="tsr_executable" value="context"/></include>
+    <include file="$(var tsr_node)"><arg name="tsr_executable" value="side_stages"/></include>
     <include file="$(var tsr_node)"><arg name="tsr_executable" value="tracker"/></include>
     <include file="$(var tsr_node)"><arg name="tsr_executable" value="lane_assigner"/></include>
     <include file="$(var tsr_node)"><arg name="tsr_executable" value="map_matcher"/></include>
@@ -40,8 +40,6 @@
     <include file="$(var tsr_node)"><arg name="tsr_executable" value="traffic_light"/></include>
     <include file="$(var tsr_node)"><arg name="tsr_executable" value="direction_reader"/></include>
     <include file="$(var tsr_node)"><arg name="tsr_executable" value="road_user_tracker"/></include>
-    <include file="$(var tsr_node)"><arg name="tsr_executable" value="stereo"/></include>
-    <include file="$(var tsr_node)"><arg name="tsr_executable" value="flow"/></include>
     <include file="$(var tsr_node)"><arg name="tsr_executable" value="visualizer"/></include>
   </group>
   <group if="$(var one_process)">

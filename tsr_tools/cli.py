@@ -2,6 +2,7 @@
 
 import importlib
 import logging
+import os
 import sys
 from typing import Any, ClassVar
 
@@ -66,6 +67,8 @@ def _describe() -> None:
 
 
 def main() -> None:
+    # The matrices are small, and an idle BLAS thread spins on a core that the frames need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     logging.basicConfig(format="%(levelname)s: %(message)s", level=logging.WARNING)
     try:
         app(prog_name="tsr")

@@ -23,6 +23,11 @@ _STAGES = {
     "visualizer": ("tsr_tools.visualizer", "Visualizer"),
 }
 STAGE_NAMES = tuple(_STAGES)
+# Executables in which several nodes share a process, which saves some 60 MB for each.
+GROUPS = {
+    "side_stages": ("context", "flow", "stereo"),
+    "all_stages": tuple(name for name in STAGE_NAMES if name != "lane_estimator"),
+}
 
 
 def stage_class(name: str) -> type[Stage]:

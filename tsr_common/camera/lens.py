@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-import cv2
 import numpy as np
 
 _MAX_REFINEMENTS = 8
@@ -69,6 +68,8 @@ class Lens:
         return self.fisheye or any(self.distortion)
 
     def _distort(self, ideal: np.ndarray) -> np.ndarray:
+        import cv2  # every node reads the camera's parameters, and few need OpenCV
+
         coefficients = np.array(self.distortion)
         if self.fisheye:
             grid = np.ascontiguousarray(ideal).reshape(-1, 1, 2)

@@ -3,7 +3,7 @@
 import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 
 import rclpy
 from rclpy.clock import Clock, ClockType
@@ -12,6 +12,7 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from tsr_common.errors import InputError
+from tsr_common.ros.footprint import settle, small_shared_memory
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
@@ -31,17 +32,22 @@ def ros_context(arguments: list[str] | None = None) -> Iterator[None]:
         rclpy.try_shutdown()
 
 
-def spin_until_stopped(create_nodes: Callable[[], Sequence[Node]]) -> None:
+def spin_until_stopped(
+    create_nodes: Callable[[], Sequence[Node]], sends_images: bool = False
+) -> None:
     """Run nodes until Ctrl-C. Bad input ends the process with status 2 and one message."""
     stops: list[int] = []
     for number in _STOP_SIGNALS:
         signal.signal(number, lambda received, _: stops.append(received))
-    with ros_context():
+    with ExitStack() as stack:
         try:
-            nodes = create_nodes()
+            with nullcontext() if sends_images else small_shared_memory():
+                stack.enter_context(ros_context())
+                nodes = create_nodes()
         except InputError as error:
             print(f"error: {error}", file=sys.stderr)
             sys.exit(2)
+        settle()
         executor = SingleThreadedExecutor()
         for node in nodes:
             executor.add_node(node)

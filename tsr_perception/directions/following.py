@@ -15,6 +15,7 @@ from tsr_perception.directions.sightings import Sighting, sightings
 LOST_AFTER = 0.5  # s
 
 _SIGHTINGS, _WITHIN_FRAMES = 3, 5  # confirm a board; unrelated photos seldom manage that
+_BRIEFEST = 0.28  # s in view; reading is too costly for every glimpse
 _GATE = 0.8  # of the board's size
 _MAX_FOLLOWED = 48
 _LEGIBLE_WIDTH, _AMPLE_WIDTH = 40, 90  # px
@@ -32,6 +33,7 @@ class Board:
     id: int
     box: Box
     seen_at: float
+    first_seen_at: float = field(init=False)
     velocity: np.ndarray = field(default_factory=lambda: np.zeros(4))  # px/s
     frames: deque[int] = field(default_factory=lambda: deque(maxlen=_SIGHTINGS))
     confirmed: bool = False
@@ -43,6 +45,9 @@ class Board:
     read_worth: float = 0.0
     readings: list[Reading] = field(default_factory=list)
     content: DirectionSign | None = None
+
+    def __post_init__(self) -> None:
+        self.first_seen_at = self.seen_at
 
     @property
     def label(self) -> str:
@@ -79,7 +84,7 @@ class Board:
         self.labels[sighting.label] += round(sighting.box[2] - sighting.box[0])
         self.frames.append(frame)
         steady = len(self.frames) == _SIGHTINGS and frame - self.frames[0] < _WITHIN_FRAMES
-        self.confirmed |= steady
+        self.confirmed |= steady and stamp - self.first_seen_at >= _BRIEFEST
 
     def distance(self, box: Box, stamp: float) -> float:
         """From where it should be now, in sizes of the board."""

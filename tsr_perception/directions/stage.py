@@ -1,5 +1,7 @@
 """The direction reader: follows boards and town signs, and reads them beside the frame loop."""
 
+import os
+import sys
 from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -22,6 +24,7 @@ from tsr_perception.plates.ocr import OcrUnavailableError, network_file
 
 READING_DELAY = 0.25  # s of stamps between starting to read and using the result
 
+_NICENESS = 10
 _BURST = 5.0  # readings that can be saved up, as for a gantry
 _RESERVE = 2.0  # of them for boards that have left: their picture gets no better
 _KEPT_FRAMES, _KEPT_BYTES = 12, 64 * 2**20  # live, a frame waits for its detections
@@ -145,6 +148,8 @@ class DirectionReaderStage(Stage):
         ]
         board = min(waiting, key=lambda b: (not b.is_gone(stamp), b.reads, -b.worth), default=None)
         if board and board.cutout:
+            if self.live and not self._reads:
+                self._worker.submit(_give_way)
             result = self._worker.submit(self._reader.read, board.cutout, board.label)
             self._job = _Job(board, board.worth, stamp + READING_DELAY, result)
             board.cutout, board.read_worth, board.reads = None, board.worth, board.reads + 1
@@ -167,3 +172,9 @@ class DirectionReaderStage(Stage):
             return None
         self._sent = DirectionSignArray(stamp_ns, signs)
         return [("direction_signs", self._sent)]
+
+
+def _give_way() -> None:
+    """Let the calling thread yield to the frame loop."""
+    if sys.platform == "linux":  # elsewhere a priority holds for the whole process
+        os.nice(_NICENESS)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from tsr_common.resources import share_folder
 from tsr_tools.live.launch_file import package_prefix, read_launch_file
 from tsr_tools.live.processes import Processes
-from tsr_tools.wiring import STAGE_NAMES
+from tsr_tools.wiring import GROUPS, STAGE_NAMES
 
 if TYPE_CHECKING:
     from tsr_tools.nodes.player import Player
@@ -58,9 +58,7 @@ def live_system(
 
     arguments["dds_profile"] = stay_on_this_computer()
     described = read_launch_file(share_folder() / "launch" / "tsr.launch.xml", arguments)
-    names = {process.name for process in described}
-    if "all_stages" in names:
-        names |= set(STAGE_NAMES) - {"lane_estimator"}
+    names = {name for each in described for name in GROUPS.get(each.name, (each.name,))}
     with Processes(described, logs) as processes, ros_context([]):
         player = Player(listen, str(arguments.get("namespace", "")), processes.check)
         try:

@@ -7,18 +7,21 @@ from typing import Any
 
 from tsr_common.stage import Stage
 from tsr_tools.configuration import Configuration
-from tsr_tools.wiring import STAGE_NAMES, stage_class
+from tsr_tools.wiring import GROUPS, stage_class
 
 
-def main(name: str | None = None) -> None:
-    """Run one stage as a node, or with no name all that the launch file starts by default."""
+def main(executable: str = "all_stages") -> None:
+    """Run one stage as a node, or a group of them."""
     # Many processes share few cores, and an idle BLAS thread spins.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from tsr_common.ros.runner import spin_until_stopped
     from tsr_common.ros.stage_node import StageNode
 
-    names = [name] if name else [stage for stage in STAGE_NAMES if stage != "lane_estimator"]
-    spin_until_stopped(lambda: [StageNode(stage, partial(_build, stage)) for stage in names])
+    names = GROUPS.get(executable, (executable,))
+    spin_until_stopped(
+        lambda: [StageNode(stage, partial(_build, stage)) for stage in names],
+        sends_images="visualizer" in names,
+    )
 
 
 def configuration_from(given: Mapping[str, Any]) -> Configuration:

@@ -7,7 +7,7 @@ import pytest
 from tsr_common.errors import InputError
 from tsr_common.resources import share_folder
 from tsr_tools.live.launch_file import read_launch_file
-from tsr_tools.wiring import STAGE_NAMES, stage_class
+from tsr_tools.wiring import GROUPS, STAGE_NAMES, stage_class
 
 pytestmark = pytest.mark.ros
 
@@ -18,7 +18,10 @@ def launched(name="tsr.launch.xml", **arguments):
 
 def test_every_stage_has_an_installed_executable():
     processes = launched(estimate_lanes=True, publish_mount=True)
-    assert processes.keys() == {*STAGE_NAMES, "mount_publisher"}
+    nodes = [node for name in processes for node in GROUPS.get(name, (name,))]
+    assert sorted(nodes) == sorted((*STAGE_NAMES, "mount_publisher"))
+    folder = Path(processes["detector"].command[0]).parent
+    assert all(os.access(folder / name, os.X_OK) for name in STAGE_NAMES)
     for process in processes.values():
         assert os.access(process.command[0], os.X_OK)
         assert Path(process.environment["FASTRTPS_DEFAULT_PROFILES_FILE"]).is_file()

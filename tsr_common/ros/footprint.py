@@ -1,0 +1,47 @@
+"""Keeps a dozen node processes within a gigabyte."""
+
+import ctypes
+import gc
+import os
+import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+_PROFILE = "FASTRTPS_DEFAULT_PROFILES_FILE"
+_OUR_TRANSPORT = "<transport_id>large_shared_memory</transport_id>"
+_SMALL_SIZES = {"maxMessageSize": 2**19, "segment_size": 2**21}
+
+
+@contextmanager
+def small_shared_memory() -> Iterator[None]:
+    """For nodes that send no images. Fast DDS fills its segment at once, and only to send from.
+
+    A profile that is not the suite's own stays as it is.
+    """
+    original, text = os.environ.get(_PROFILE, ""), ""
+    with suppress(OSError, ValueError):
+        text = Path(original).read_text(encoding="utf-8")
+    if _OUR_TRANSPORT not in text:
+        yield
+        return
+    head, transport, rest = text.partition(_OUR_TRANSPORT)
+    for tag, size in _SMALL_SIZES.items():
+        rest = re.sub(f"<{tag}>[0-9]+<", f"<{tag}>{size}<", rest, count=1)
+    with tempfile.NamedTemporaryFile("w", suffix=".xml", encoding="utf-8") as file:
+        file.write(head + transport + rest)
+        file.flush()
+        os.environ[_PROFILE] = file.name
+        try:
+            yield
+        finally:
+            os.environ[_PROFILE] = original
+
+
+def settle() -> None:
+    """Give back what loading has left over, and spare the collector all that stays."""
+    gc.collect()
+    gc.freeze()
+    with suppress(OSError, AttributeError):  # only glibc has it
+        ctypes.CDLL(None).malloc_trim(0)
