@@ -15,7 +15,7 @@ from tsr_perception.onnx_model import CPU, MODELS, load_model
 
 TYPICAL_ASPECT = 0.5
 REAL, SECOND_KIND = 4, 5  # a network's outputs after the four of the box
-HOPELESS = -2.0  # log odds
+HOPELESS, _HOPEFUL = -2.0, -1.0  # log odds
 _NOISE_FLOOR = 12  # grey levels
 _ROOT = (255 * np.linspace(0, 1, 256) ** 0.6).astype(np.uint8)
 
@@ -61,7 +61,7 @@ class Framer:
         """A row for each: the new box, the log odds of a real object, and any further outputs."""
         answers = self._look(image, np.array(boxes))
         # The second look starts from a better box, and the mean of both is steadier than either.
-        if (hopeful := answers[:, REAL] > HOPELESS).any():
+        if (hopeful := answers[:, REAL] > _HOPEFUL).any():
             answers[hopeful] = (answers[hopeful] + self._look(image, answers[hopeful, :4])) / 2
         answers[:, :4] = answers[:, :4].clip(0, image.shape[1::-1] * 2)
         return answers

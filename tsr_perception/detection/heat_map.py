@@ -19,6 +19,7 @@ MIN_SIDE = 3.0
 
 _SAME_OBJECT = 0.35  # overlap from which the weaker box goes
 _VOTES_FROM = 0.55  # overlap from which it still helps to place the stronger
+_SPARE_ROWS = 0.025  # of a road picture show only road, and cost more to pad than to leave out
 _KIND_SPACING = 1e5  # moves the kinds apart, so that boxes of different kinds never overlap
 _CLOSE_UP_SCALE, _CLOSE_UP_FROM = 0.25, 200
 
@@ -41,7 +42,7 @@ class HeatMapDetector:
             min_strength = dict.fromkeys(kinds, min_strength)
         least = np.array([min_strength.get(kind, MIN_STRENGTH) for kind in kinds])
         min_logits = np.log(least / (1 - least))
-        cells = self._cells(image, scale, min_logits)
+        cells = self._cells(image, scale, min_logits, trim=not close_ups)
         if close_ups:
             more = self._cells(image, scale * _CLOSE_UP_SCALE, min_logits)
             large = (more[:, 2:4] - more[:, :2]).max(axis=1) * scale >= _CLOSE_UP_FROM
@@ -54,10 +55,14 @@ class HeatMapDetector:
             for x1, y1, x2, y2, strength, kind in _merge(cells).tolist()
         ]
 
-    def _cells(self, image: np.ndarray, scale: float, min_logits: np.ndarray) -> np.ndarray:
+    def _cells(
+        self, image: np.ndarray, scale: float, min_logits: np.ndarray, trim: bool = False
+    ) -> np.ndarray:
         """A row (x1, y1, x2, y2, strength, kind) for each cell that is warm enough."""
         resized = image if scale == 1 else _resized(image, scale)
-        maps = self.model.run(self._folded(resized))
+        odd_rows = len(resized) % self._layout["multiple"]
+        spare = odd_rows if trim and odd_rows <= _SPARE_ROWS * len(resized) else 0
+        maps = self.model.run(self._folded(resized[: len(resized) - spare]))
         levels = zip(self._layout["strides"], maps[::2], maps[1::2], strict=True)
         cells = np.vstack(
             [self._decode(heat[0], boxes[0], stride, min_logits) for stride, heat, boxes in levels]

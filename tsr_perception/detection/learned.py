@@ -28,8 +28,8 @@ _SIGN_KINDS = ("sign", "plate", "board")
 _NO_OPINION = Classification(UNKNOWN, 0.5, background=0.5)
 # The classifier can vouch for a faint sign, but each one costs time. So they are sought
 # only when a low min_score asks for them.
-_MIN_STRENGTHS = {"sign": 0.27, "board": 0.3, "vehicle": 0.3}
-_MIN_STRENGTHS |= dict.fromkeys(("light", "plate", "beacon", *PEOPLE_KINDS), 0.28)
+_MIN_STRENGTHS = {"sign": 0.27, "board": 0.3, "vehicle": 0.3, "plate": 0.28, "beacon": 0.28}
+_MIN_STRENGTHS |= dict.fromkeys(("light", *PEOPLE_KINDS), 0.32)
 _FAINTEST = 0.15
 _SURE = 0.8
 _LEAST = 1e-3

@@ -1,5 +1,6 @@
 """One recording, from opening it to its report."""
 
+import gc
 import logging
 import signal
 import threading
@@ -54,6 +55,8 @@ def run_job(
         display: Any = configuration.parameters("visualizer")
         results = Results(folder.path, pipeline, display.base_frame, job.video)
         threads = 1 if recording.live else job.threads
+        gc.freeze()  # each full collection would walk through all that the imports made
+        stack.callback(gc.unfreeze)
         start, error = time.perf_counter(), ""
         try:
             with (
