@@ -31,7 +31,7 @@ def vector_fields(vector: Vector3) -> Fields:
 
 def record_fields(record: Any, frame_id: str = "") -> Fields:
     """The message's fields as nested dicts and lists of plain Python values."""
-    fields = {name: encode(getattr(record, name)) for name, encode, _ in _plan(type(record))}
+    fields = {name: encode(getattr(record, name)) for name, encode, _ in _plan(record.__class__)}
     if isinstance(record, Stamped):
         fields["header"] = header_fields(record.stamp_ns, getattr(record, "camera_frame", frame_id))
     return fields

@@ -73,7 +73,7 @@ def _fill(message: Any, fields: Fields) -> Any:
         if isinstance(value, dict):
             _fill(getattr(message, name), value)
         elif isinstance(value, list) and value and isinstance(value[0], dict):
-            item_class = _item_class(type(message), name)
+            item_class = _item_class(message.__class__, name)
             setattr(message, name, [_fill(item_class(), item) for item in value])
         elif isinstance(value, bytes):
             # Anything else is copied into the message byte by byte.

@@ -86,7 +86,7 @@ def _length_line(plate: np.ndarray, ink: np.ndarray) -> list[np.ndarray]:
     parts = np.hsplit(ink, [left, right])
     before, text, after = (np.flatnonzero(part.any(axis=1)) for part in parts)
     lighter, heavier = sorted(int(part.sum()) for part in parts[::2])
-    if heavier > 1.45 * lighter or any(len(_runs(p.any(axis=0))) > 1 for p in parts[::2]):
+    if heavier > 1.45 * lighter or any(len(_runs(p.max(axis=0) > 0)) > 1 for p in parts[::2]):
         return []
     if len(text) < _LOWEST_LINE or min(len(before), len(after)) < 1.22 * len(text):
         return []

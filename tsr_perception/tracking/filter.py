@@ -26,6 +26,9 @@ _OBSERVED = np.eye(3, _STATES)
 _PITCH_WALK = 0.02  # rad/√s: the body's bounce
 _YAW_WALK = 0.003  # rad/√s
 _SIZE_WALK = 0.02  # 1/√s: boxes drift between loose and tight as a sign's background changes
+# Small boxes are drawn too large, and so at first do not grow.
+_SMALL_WALK, _LOOSE_UP_TO, _TIGHT_FROM = 0.15, 20.0, 26.0  # 1/√s, px, px
+_LOOSEST = 0.22  # as a logarithm: beyond it, a box that does not grow means what it shows
 _SPEED_WALK = 1.5  # m/s/√s, without a sensor
 _SPEED_MEMORY, _YAW_MEMORY = 3.0, 1.5  # s for which a sensor's error persists
 _INDEPENDENT_AFTER = 0.06  # s between frames whose box errors are independent
@@ -57,6 +60,7 @@ class ApproachFilter:
         self, first: Sighting, prior: SizePrior, step: Step, mount_sigmas: tuple[float, float]
     ) -> None:
         self._prior = prior
+        self._slack = _LOOSEST**2
         self._measured, self._speed = step.measured, step.speed
         closing = 0.0 if step.measured else step.speed * prior.scale
         self.state = np.array([*first.values, prior.scale, closing, 0.0, 0.0, 0.0])
@@ -104,6 +108,11 @@ class ApproachFilter:
         self.state[CLOSING : TURNING + 1] = closing * speed_kept, turning * yaw_kept
 
     def correct(self, sighting: Sighting, seconds_since_last: float) -> None:
+        small = min(max((_TIGHT_FROM - sighting.pixels) / (_TIGHT_FROM - _LOOSE_UP_TO), 0.0), 1.0)
+        small *= self._measured  # without a sensor, growth is all there is to go by
+        slack = min((small * _SMALL_WALK) ** 2 * seconds_since_last, self._slack)
+        self._slack -= slack
+        self.covariance[LOG_HEIGHT, LOG_HEIGHT] += slack
         noise = np.array(sighting.variances)
         noise *= max(1.0, _INDEPENDENT_AFTER / max(seconds_since_last, 1e-3))
         surprise = (sighting.values[LOG_HEIGHT] - self.state[LOG_HEIGHT]) ** 2

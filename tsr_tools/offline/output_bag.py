@@ -1,6 +1,6 @@
 """The bag of a run's outputs."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 import cv2
@@ -20,9 +20,9 @@ _PREVIEW_GAP_NS = 0.9 * NANOSECONDS / PREVIEW_RATE
 
 
 class OutputBag:
-    def __init__(self, path: Path, stages: Iterable[Stage], base_frame: str) -> None:
+    def __init__(self, path: Path, stages: Collection[Stage], base_frame: str) -> None:
         self._bag = BagWriter(path, base_frame)
-        self._stages = tuple(stages)
+        self._stages = stages  # a view, since the lookahead replaces the detector
         self._time = self._lap_offset = 0
         self._last_preview = self._last_diagnostics = -NANOSECONDS
         outputs = (topic for stage in self._stages for topic in stage.outputs)

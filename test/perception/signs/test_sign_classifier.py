@@ -51,10 +51,13 @@ def test_a_logo_and_an_empty_wall_are_background(classifier):
 
 
 def test_a_distant_limit_is_only_some_limit(classifier):
-    blurred = cv2.GaussianBlur(limit_scene(60), (0, 0), 15)
-    (answer,) = classifier.classify(cv2.resize(blurred, (32, 32)), [(8, 8, 24, 24)])
-    assert "274-60" in answer.masses[0].labels and len(answer.masses[0].labels) > 1
-    assert answer.masses[0].mass > answer.score
+    sets = 0
+    for kmh in (30, 50, 60, 70, 80, 100, 120):
+        blurred = cv2.GaussianBlur(limit_scene(kmh), (0, 0), 19)
+        (answer,) = classifier.classify(cv2.resize(blurred, (32, 32)), [(8, 8, 24, 24)])
+        best = answer.masses[0]
+        sets += f"274-{kmh}" in best.labels and len(best.labels) > 1 and best.mass > answer.score
+    assert sets >= 3
 
 
 @pytest.mark.parametrize(

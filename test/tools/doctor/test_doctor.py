@@ -9,6 +9,7 @@ from tsr_tools.doctor import installation
 from tsr_tools.doctor.coverage import check_map
 from tsr_tools.doctor.recorded import check_recording
 from tsr_tools.recordings import RecordingOptions, open_recording
+from tsr_tools.wiring import STAGE_NAMES
 
 
 def examined(path, **camera):
@@ -70,7 +71,7 @@ def test_a_missing_library_and_a_missing_model_are_named(monkeypatch):
 def test_a_sound_installation_exits_with_0(tsr, shared):
     result = tsr("doctor", "--calibration", shared / "bags/calibration/equidistant_p22021.yaml")
     assert result.returncode == 0, result.stdout + result.stderr
-    assert "752x480" in result.stdout and "stages: 9 start" in result.stdout
+    assert "752x480" in result.stdout and f"stages: {len(STAGE_NAMES)} start" in result.stdout
 
 
 def test_every_bad_file_is_reported_in_one_go(tsr, tmp_path):

@@ -19,7 +19,9 @@ def district(rng: np.random.Generator) -> str:
 
 
 def hours(rng: np.random.Generator) -> str:
-    start, end = pick(rng, ((22, 6), (20, 6), (7, 17), (6, 22), rng.integers(0, 24, 2)))
+    start, end = pick(
+        rng, ((22, 6), (20, 6), (7, 17), (6, 22), tuple(rng.integers(0, 24, 2).tolist()))
+    )
     minutes = pick(rng, ("", "", "", "", ".30"))
     return f"{start}{minutes}{pick(rng, ('-', ' - '))}{end}{pick(rng, ('h', ' h'))}"
 
