@@ -18,5 +18,15 @@ endforeach()
 file(GLOB messages RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg)
 rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES geometry_msgs std_msgs)
 
+# Most of the time goes into reading the same C++ headers for each message.
+foreach(support cpp fastrtps_c fastrtps_cpp introspection_cpp)
+  if(TARGET ${PROJECT_NAME}__rosidl_typesupport_${support})
+    foreach(header algorithm array limits map memory stdexcept string vector)
+      target_precompile_headers(${PROJECT_NAME}__rosidl_typesupport_${support} PRIVATE
+        "$<$<COMPILE_LANGUAGE:CXX>:<${header}$<ANGLE-R>>")
+    endforeach()
+  endif()
+endforeach()
+
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()
