@@ -15,7 +15,7 @@ MEMORY = 5.0  # s for which a hidden head still competes with the visible ones
 GROUP_MEMORY = 10.0  # s for which two heads that differed are taken for different groups
 MIN_DIFFERENCE = 0.7  # s; heads of one group are decoded a few frames apart
 # A doorway or a shop sign is detected weakly and now and then, a signal in frame after frame.
-MIN_PRESENCE = 0.58
+MIN_PRESENCE, MIN_RED_PRESENCE = 0.58, 0.48  # a late red does more harm than a late green
 PRESENCE_SECONDS = 0.4
 OVERHEAD = 4.3  # m; heads on poles are near 3 m, and those above the road over 5 m
 TAIL_LIGHT_HEIGHT = 1.3  # m
@@ -78,7 +78,7 @@ class _Followed:
     assignment: LaneAssignment
     seen_at: float
     odometer: float = 0.0  # when the tracker last gave its position
-    presence: float = 0.3  # running mean of the detector's score, with a miss as 0
+    presence: float = 0.4  # running mean of the detector's score, with a miss as 0
     proven: bool = False
 
     def update(
@@ -88,7 +88,7 @@ class _Followed:
         self.assignment, self.odometer = assignment, frame.ego.odometer
         score = track.score if track.sighting and 0 <= track.score <= 1 else 0.0
         self.presence += (score - self.presence) * (1 - math.exp(-seconds / PRESENCE_SECONDS))
-        self.proven |= self.presence >= MIN_PRESENCE
+        self.proven |= self.presence >= (MIN_RED_PRESENCE if track.label == "red" else MIN_PRESENCE)
         if track.sighting:
             self.seen_at = frame.stamp
             self.phases.observe(frame.stamp, track.sighting)

@@ -21,6 +21,7 @@ _SAME_OBJECT = 0.35  # overlap from which the weaker box goes
 _VOTES_FROM = 0.55  # overlap from which it still helps to place the stronger
 _SPARE_ROWS = 0.025  # of a road picture show only road, and cost more to pad than to leave out
 _KIND_SPACING = 1e5  # moves the kinds apart, so that boxes of different kinds never overlap
+_THOROUGH_SCALE = 1.3
 _CLOSE_UP_SCALE, _CLOSE_UP_FROM = 0.25, 200
 
 
@@ -35,8 +36,13 @@ class HeatMapDetector:
         scale: float = 1.0,
         min_strength: float | Mapping[str, float] = MIN_STRENGTH,
         close_ups: bool = False,
+        thorough: bool = False,
     ) -> list[Candidate]:
-        """Search the image at `scale`. `close_ups` adds a search for objects too large for that."""
+        """Search the image at `scale`.
+
+        `close_ups` adds a search for objects too large for that. `thorough` adds one for signs
+        in the enlarged mirror image, where the network errs in other places.
+        """
         kinds = self._layout["kinds"]
         if not isinstance(min_strength, Mapping):
             min_strength = dict.fromkeys(kinds, min_strength)
@@ -48,6 +54,10 @@ class HeatMapDetector:
             large = (more[:, 2:4] - more[:, :2]).max(axis=1) * scale >= _CLOSE_UP_FROM
             cells = np.vstack([cells, more[large]])
         height, width = image.shape[:2]
+        if thorough:
+            more = self._cells(cv2.flip(image, 1), scale * _THOROUGH_SCALE, min_logits)
+            more[:, [2, 0]] = width - more[:, [0, 2]]
+            cells = np.vstack([cells, more[more[:, 5] == kinds.index("sign")]])
         cells[:, :4] = cells[:, :4].clip(0, (width, height, width, height))
         cells = cells[(cells[:, 2:4] - cells[:, :2]).min(axis=1) >= MIN_SIDE]
         return [

@@ -9,7 +9,7 @@ import numpy as np
 from tsr_common.catalogue import lookup
 from tsr_common.records import UNKNOWN, Classification, Detection
 from tsr_perception.detection.framer import LIGHTS, PEOPLE, Framer
-from tsr_perception.detection.heat_map import HeatMapDetector
+from tsr_perception.detection.heat_map import MIN_STRENGTH, HeatMapDetector
 from tsr_perception.detection.parameters import DetectorParameters
 from tsr_perception.detection.recogniser import Candidate, Recogniser
 from tsr_perception.detection.second_look import (
@@ -53,7 +53,11 @@ class LearnedRecogniser(Recogniser):
         scale = min(1.0, self._parameters.max_width / image.shape[1])
         wanted = max(self._parameters.min_score, _FAINTEST)
         strengths = _MIN_STRENGTHS | {"sign": min(wanted, _MIN_STRENGTHS["sign"])}
-        found = self._detector.find(image, scale, strengths, self._parameters.close_ups)
+        if self._parameters.thorough:
+            strengths["light"] = MIN_STRENGTH
+        found = self._detector.find(
+            image, scale, strengths, self._parameters.close_ups, self._parameters.thorough
+        )
         candidates = [each for each in found if each.kind not in ("light", *PEOPLE_KINDS)]
         candidates += checked_lights(self._light_framer, image, found)
         candidates += checked_people(self._people_framer, image, found)

@@ -7,6 +7,8 @@ from pydantic import model_validator
 from tsr_common.camera.parameters import CameraParameters
 from tsr_common.parameters import parameter
 
+FOR_STILLS = {"close_ups": True, "thorough": True}  # one picture has no second chance
+
 
 class DetectorParameters(CameraParameters):
     backend: Literal["learned", "classic"] = parameter(
@@ -47,6 +49,7 @@ class DetectorParameters(CameraParameters):
     close_ups: bool = parameter(
         False, "Search again at a quarter of the size, for objects over 250 px."
     )
+    thorough: bool = parameter(False, "Search twice for signs, which takes twice as long.")
     search_top: float = parameter(
         0.0, "First row searched, as a share of the height.", minimum=0.0, maximum=1.0, live=True
     )

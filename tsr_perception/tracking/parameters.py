@@ -14,7 +14,7 @@ class TrackerParameters(CameraParameters):
         live=True,
     )
     confirm_light_after: float = parameter(
-        0.06,
+        0.03,
         "Time of clear sightings, in two frames at least, that confirms a light.",
         unit="s",
         minimum=0.0,

@@ -39,7 +39,7 @@ def detect(
 ) -> None:
     """Find signs, plates, boards, lights, beacons and road users in pictures."""
     from tsr_common.images import read_image
-    from tsr_perception.detection.parameters import DetectorParameters
+    from tsr_perception.detection.parameters import FOR_STILLS, DetectorParameters
     from tsr_perception.detection.stage import DetectorStage
     from tsr_tools.evaluation.detection.pictures import write_annotated
 
@@ -50,9 +50,8 @@ def detect(
         backend=backend.value,
         recipe=str(recipe or ""),
         detector_model=str(model or ""),
-        close_ups=True,
     )
-    stage = DetectorStage(parameters.model_copy(update=chosen))
+    stage = DetectorStage(parameters.model_copy(update=FOR_STILLS | chosen))
     read = _board_reader() if read_boards else None
     failed = False
     for file in _files(images):

@@ -12,7 +12,7 @@ from tsr_common.images import read_image
 from tsr_common.records import Frame
 from tsr_perception.detection.boxes import iou
 from tsr_perception.detection.heat_map import MAX_CANDIDATES, SHIPPED_MODEL
-from tsr_perception.detection.parameters import DetectorParameters
+from tsr_perception.detection.parameters import FOR_STILLS, DetectorParameters
 from tsr_perception.detection.stage import DetectorStage
 from tsr_perception.onnx_model import MODELS, load_model
 from tsr_tools.datasets import gtsdb
@@ -20,7 +20,7 @@ from tsr_tools.datasets import gtsdb
 
 @pytest.fixture(scope="module")
 def stage():
-    return DetectorStage(DetectorParameters(close_ups=True))
+    return DetectorStage(DetectorParameters(**FOR_STILLS))
 
 
 @pytest.fixture(scope="module")

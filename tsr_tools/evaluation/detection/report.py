@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from tsr_perception.detection.parameters import DetectorParameters
+from tsr_perception.detection.parameters import FOR_STILLS, DetectorParameters
 from tsr_perception.detection.stage import DetectorStage
 from tsr_tools.console import print_table
 from tsr_tools.evaluation.detection import other_kinds
@@ -20,8 +20,10 @@ from tsr_tools.evaluation.detection.signs import SignBenchmark
 BASELINE = Path(__file__).with_name("baseline.csv")
 LOWEST_SCORE = 0.02
 TITLES = {
-    "signs": "Signs, zone signs corrected",
-    "signs_raw": "Signs, GTSDB's own labels",
+    "stills": "Signs, as by tsr detect",
+    "stills_raw": "  with GTSDB's own labels",
+    "signs": "Signs, as by the nodes",
+    "signs_raw": "  those with its own labels",
     "lights": "Lights from 16 px, with state",
     "boards": "Held-out boards",
     "events": "Drives: signs, lights, boards",
@@ -48,6 +50,12 @@ def evaluate(
         "signs_raw": signs.outcomes(found, corrected=False),
     }
     if split == "val":
+        stills = DetectorStage(
+            parameters.model_copy(update=FOR_STILLS | {"min_score": LOWEST_SCORE})
+        )
+        found = signs.run(stills.detect)
+        outcomes["stills"] = signs.outcomes(found, corrected=True)
+        outcomes["stills_raw"] = signs.outcomes(found, corrected=False)
         outcomes["lights"] = other_kinds.light_outcomes(detect, data)
         outcomes["boards"] = other_kinds.board_outcomes(detect, data)
         outcomes |= other_kinds.drive_outcomes(detect, data)

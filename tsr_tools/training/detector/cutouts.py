@@ -20,7 +20,9 @@ DRAWN = {"sign": 3000, "light": 3000, "plate": 600, "board": 500, "beacon": 200,
 PHOTOS_PER_CLASS = 900
 _SCENES_FOR_ALL = 50_000  # a shorter run draws fewer
 _SMALLEST_LEVEL, _SMALLEST_PHOTO = 12, 24
-_ZONE_SHARE, _BOLLARD_SHARE = 0.06, 0.12
+# Or the network boxes only a zone sign's disc, and takes a cross for two beacons.
+_STRESSED = {"274.": 0.07, "201": 0.09}
+_BOLLARD_SHARE = 0.12
 _NIGHT_SHARE = 0.04  # few, since a lone glow does not show the size of its housing
 _OUTLINES = {
     "triangle": [(0.43, 0), (0.57, 0), (1, 0.87), (1, 1), (0, 1), (0, 0.87)],
@@ -70,9 +72,10 @@ def drawn_cutout(group: str, data: Path, rng: np.random.Generator) -> Cutout:
         x1, y1, x2, y2 = light_render.housing_box(picture)
         rim = 0.16 * (x2 - x1)  # the boxes of real lights are this loose
         return Cutout.of(group, picture, (x1 - rim, y1 - 0.7 * rim, x2 + rim, y2 + 0.7 * rim))
-    if group == "sign" and rng.random() < _ZONE_SHARE:  # or the network boxes only their disc
-        zones = [sign for sign in all_signs() if sign.family.startswith("274.")]
-        return Cutout.of(group, renderer(data).face(rng, zones[rng.integers(len(zones))]))
+    for family, share in _STRESSED.items() if group == "sign" else ():
+        if rng.random() < share:
+            signs = [sign for sign in all_signs() if sign.family.startswith(family)]
+            return Cutout.of(group, renderer(data).face(rng, signs[rng.integers(len(signs))]))
     if group == "back" and rng.random() < _BOLLARD_SHARE:
         return Cutout.of(LOOK_ALIKE, _bollard(rng))
     if group == "back":

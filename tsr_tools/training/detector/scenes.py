@@ -22,13 +22,13 @@ FOCUS_SHARES |= {"vehicle": 11, "pedestrian": 6, "cyclist": 2, "user": 25}
 FOCUS_SHARES |= {"gtsdb": 9, "kitti": 7, "bdd100k": 7, "roboflow": 1}
 # Share of the pasted objects, and the range of their longer side in pixels.
 PASTED = {
-    "photo": (0.36, 17, 64),
-    "sign": (0.25, 17, 80),
-    "light": (0.15, 13, 70),
+    "photo": (0.35, 13, 64),
+    "sign": (0.27, 13, 80),
+    "light": (0.15, 11, 60),
     "board": (0.05, 36, 220),
     "beacon": (0.03, 20, 90),
     "plate": (0.02, 14, 50),
-    "back": (0.08, 14, 80),
+    "back": (0.07, 14, 80),
 }
 _LARGE_SHARE, _LARGEST = 0.07, 250
 _LEAST_CONTRAST = 3.0  # standard deviation in grey levels
@@ -155,6 +155,8 @@ def _lighting(
         return gain, (1 - gain) * rng.uniform(80, 220)
     if group == "photo" and rng.random() < 0.15:  # the sun on a reflective face
         return rng.uniform(1.4, 3.0), veil
+    if group == "photo" and rng.random() < 0.1:  # in deep shade
+        return rng.uniform(0.3, 0.7), veil
     if group in ("photo", "light"):
         return math.exp(rng.normal(-0.05, 0.2)), veil
     return math.exp(rng.uniform(-1.35, 0.45)), veil + rng.uniform(0, 14)
