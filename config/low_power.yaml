@@ -1,7 +1,7 @@
 # For one core and a 640x480 camera: `--config low_power`, or `config:=low_power one_process:=true`.
 detector:
   ros__parameters:
-    max_width: 640
+    max_megapixels: 0.31
     max_rate: 30.0
     threads: 1
 visualizer:

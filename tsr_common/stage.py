@@ -32,7 +32,7 @@ class Stage:
     parameter_model: ClassVar[type[Parameters]]
     inputs: ClassVar[tuple[str, ...]]
     outputs: ClassVar[tuple[str, ...]]
-    # Outputs that are made only for a subscriber, each with the inputs that only it needs.
+    # Outputs that are made only for a subscriber, each with inputs that only such outputs need.
     on_demand: ClassVar[dict[str, tuple[str, ...]]] = {}
     # Those of them that nobody subscribes to now. The live runner keeps it current.
     unwatched: frozenset[str] = frozenset()
@@ -55,6 +55,9 @@ class Stage:
     def on_silence(self, stamp_ns: int) -> Outputs | None:
         """Degrade the outputs: time has reached `stamp_ns` and no input came for a while."""
         return None
+
+    def adapt_to(self, load: float) -> None:
+        """The live runner tells, a few times a second, which share of the time messages took."""
 
     def reset(self) -> None:
         """Forget the drive so far. Calibration, models and maps stay."""

@@ -12,6 +12,7 @@ from pathlib import Path
 _PROFILE = "FASTRTPS_DEFAULT_PROFILES_FILE"
 _OUR_TRANSPORT = "<transport_id>large_shared_memory</transport_id>"
 _SMALL_SIZES = {"maxMessageSize": 2**19, "segment_size": 2**21}
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _REUSED_BYTES = -1, -3, 2**25
 
 
 @contextmanager
@@ -43,5 +44,9 @@ def settle() -> None:
     """Give back what loading has left over, and spare the collector all that stays."""
     gc.collect()
     gc.freeze()
-    with suppress(OSError, AttributeError):  # only glibc has it
-        ctypes.CDLL(None).malloc_trim(0)
+    with suppress(OSError, AttributeError):  # only glibc has these
+        libc = ctypes.CDLL(None)
+        libc.malloc_trim(0)
+        # By default, each image's memory goes back to the kernel and is faulted in again.
+        libc.mallopt(_M_MMAP_THRESHOLD, _REUSED_BYTES)
+        libc.mallopt(_M_TRIM_THRESHOLD, _REUSED_BYTES)

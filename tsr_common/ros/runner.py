@@ -7,12 +7,12 @@ from contextlib import ExitStack, contextmanager, nullcontext
 
 import rclpy
 from rclpy.clock import Clock, ClockType
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from tsr_common.errors import InputError
 from tsr_common.ros.footprint import settle, small_shared_memory
+from tsr_common.ros.spinning import spin
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
@@ -48,12 +48,6 @@ def spin_until_stopped(
             print(f"error: {error}", file=sys.stderr)
             sys.exit(2)
         settle()
-        executor = SingleThreadedExecutor()
-        for node in nodes:
-            executor.add_node(node)
-        while not stops:
-            # Every node has a timer, which wakes this loop more cheaply than a timeout would.
-            executor.spin_once()
-        executor.shutdown()
+        spin(nodes, lambda: bool(stops))
         for node in nodes:
             node.destroy_node()

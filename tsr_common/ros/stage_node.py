@@ -43,6 +43,7 @@ class StageNode(Node):
         self._heard: dict[str, float] = {}
         self._outputs = self._advertise()
         self._ticks = 0
+        self._ticked_at, self._busy_seconds = time.monotonic(), 0.0
         self._reported: list[str] = []
         self._follow_demand()
         self.create_timer(_TICK_SECONDS, self._tick, clock=steady_clock())
@@ -70,7 +71,8 @@ class StageNode(Node):
         demand = self.stage.on_demand
         unwatched = [out for out in demand if not self._outputs[out].get_subscription_count()]
         self.stage.unwatched = frozenset(unwatched)
-        wanted = self._inputs.difference(*(demand[output] for output in unwatched))
+        wanted = self._inputs.difference(*demand.values())
+        wanted.update(*(demand[output] for output in demand if output not in unwatched))
         wanted.update(self.stage.stands_in_for)
         if self._rests():
             wanted -= PER_FRAME
@@ -115,6 +117,8 @@ class StageNode(Node):
         except Exception as error:  # one bad message never kills a node
             cause = str(error) if isinstance(error, InputError) else repr(error)
             self._monitor.trouble(source, f"skipped a message: {cause}")
+        finally:
+            self._busy_seconds += time.monotonic() - arrival
 
     def _publish(self, outputs: Outputs) -> None:
         for topic, record in outputs:
@@ -127,8 +131,14 @@ class StageNode(Node):
         base_frame = getattr(self.stage.parameters, "base_frame", "base_link")
         self._outputs[topic].publish(conversions.to_message(topic, record, base_frame))
 
+    def _report_load(self) -> None:
+        now = time.monotonic()
+        self.stage.adapt_to(self._busy_seconds / (now - self._ticked_at))
+        self._ticked_at, self._busy_seconds = now, 0.0
+
     def _tick(self) -> None:
         now_ns = self.get_clock().now().nanoseconds
+        self._report_load()
         self._follow_demand()
         try:
             self._publish(self._feed.tick(now_ns))

@@ -19,6 +19,7 @@ from tsr_perception.classic.scene import Scene
 from tsr_perception.classic.search import beneath, proposals, screened
 from tsr_perception.detection.parameters import DetectorParameters
 from tsr_perception.detection.recogniser import Candidate, Recogniser
+from tsr_perception.detection.search_region import search_scale
 
 ROAD_USERS = "road_users"
 SAME_ROAD_USER = 0.35  # overlap
@@ -63,9 +64,9 @@ class ClassicRecogniser(Recogniser):
             searches["pedestrian"] = recipe.pedestrians, self._road_users
         return searches
 
-    def find(self, image: np.ndarray) -> list[Candidate]:
+    def find(self, image: np.ndarray, effort: float = 1.0) -> list[Candidate]:
         height, width = image.shape[:2]
-        scale = min(1.0, self._parameters.max_width / width)
+        scale = search_scale(image, self._parameters.max_megapixels, effort)
         size = round(width * scale), max(round(height * scale), 1)
         scene = Scene(cv2.resize(image, size, interpolation=cv2.INTER_AREA) if scale < 1 else image)
         found: list[Candidate] = []

@@ -12,6 +12,7 @@ from tsr_perception.detection.framer import LIGHTS, PEOPLE, Framer
 from tsr_perception.detection.heat_map import MIN_STRENGTH, HeatMapDetector
 from tsr_perception.detection.parameters import DetectorParameters
 from tsr_perception.detection.recogniser import Candidate, Recogniser
+from tsr_perception.detection.search_region import search_scale
 from tsr_perception.detection.second_look import (
     PEOPLE_KINDS,
     checked_lights,
@@ -49,8 +50,8 @@ class LearnedRecogniser(Recogniser):
         self._people_framer = Framer(PEOPLE, _path(parameters.people_framer_model), provider)
         self._weights = self._detector.model.metadata["scores"]
 
-    def find(self, image: np.ndarray) -> list[Candidate]:
-        scale = min(1.0, self._parameters.max_width / image.shape[1])
+    def find(self, image: np.ndarray, effort: float = 1.0) -> list[Candidate]:
+        scale = search_scale(image, self._parameters.max_megapixels, effort)
         wanted = max(self._parameters.min_score, _FAINTEST)
         strengths = _MIN_STRENGTHS | {"sign": min(wanted, _MIN_STRENGTHS["sign"])}
         if self._parameters.thorough:

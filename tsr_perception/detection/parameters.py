@@ -7,7 +7,8 @@ from pydantic import model_validator
 from tsr_common.camera.parameters import CameraParameters
 from tsr_common.parameters import parameter
 
-FOR_STILLS = {"close_ups": True, "thorough": True}  # one picture has no second chance
+# One picture has no second chance.
+FOR_STILLS = {"close_ups": True, "thorough": True, "max_megapixels": 2.1}
 
 
 class DetectorParameters(CameraParameters):
@@ -39,12 +40,19 @@ class DetectorParameters(CameraParameters):
     min_score: float = parameter(
         0.3, "Detections with a lower score are dropped.", minimum=0.0, maximum=1.0, live=True
     )
-    max_width: int = parameter(
-        1408,
-        "Wider images are searched at this width. Crops are classified at full resolution.",
-        unit="px",
-        minimum=160,
-        maximum=8192,
+    max_megapixels: float = parameter(
+        0.67,
+        "Larger images are searched at this size. Crops are classified at full resolution.",
+        minimum=0.01,
+        maximum=40.0,
+    )
+    min_effort: float = parameter(
+        0.5,
+        "A live node that cannot keep up searches fewer pixels, down to this share. 1 drops "
+        "frames instead.",
+        minimum=0.1,
+        maximum=1.0,
+        live=True,
     )
     close_ups: bool = parameter(
         False, "Search again at a quarter of the size, for objects over 250 px."

@@ -22,8 +22,8 @@ class Recogniser(ABC):
     """Keeps nothing between calls, so several threads may use one at once. Images are BGR."""
 
     @abstractmethod
-    def find(self, image: np.ndarray) -> list[Candidate]:
-        """The candidates, strongest first."""
+    def find(self, image: np.ndarray, effort: float = 1.0) -> list[Candidate]:
+        """The candidates, strongest first. `effort` is the share of the usual pixels to search."""
 
     @abstractmethod
     def identify(self, image: np.ndarray, candidates: Sequence[Candidate]) -> list[Detection]:

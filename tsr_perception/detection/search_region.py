@@ -1,4 +1,4 @@
-"""The rows of a frame that are worth searching."""
+"""The rows of a frame that are worth searching, and at which size."""
 
 import math
 
@@ -10,6 +10,15 @@ from tsr_perception.detection.parameters import DetectorParameters
 TALLEST = 9.0  # m, the top of a board on a gantry
 PITCH_ALLOWANCE = 0.05  # slope of the road ahead, and the car's pitching
 _COLUMNS, _ROW_STEP = 9, 8
+_WIDTH_STEP = 32  # px; the network would pad any other width
+
+
+def search_scale(image: np.ndarray, max_megapixels: float, effort: float) -> float:
+    height, width = image.shape[:2]
+    scale = math.sqrt(effort * min(1.0, max_megapixels * 1e6 / (height * width)))
+    if scale >= 1:
+        return 1.0
+    return (scale * width // _WIDTH_STEP * _WIDTH_STEP) / width or scale
 
 
 def search_rows(height: int, parameters: DetectorParameters, camera: Camera | None) -> range:

@@ -24,6 +24,9 @@ from tsr_perception.detection.recogniser import Candidate, Recogniser
 from tsr_perception.detection.search_region import search_rows
 from tsr_perception.plates.attach import attach_plates
 
+_BUSY, _IDLE = 0.85, 0.62  # loads between which the effort stays
+_SHRINK, _GROW = 0.75, 1.04
+
 
 @dataclass(frozen=True)
 class Look:
@@ -50,6 +53,7 @@ class DetectorStage(Stage):
         super().__init__(parameters)
         self.recogniser = recogniser or _build_recogniser(parameters)
         self._cameras = CameraSource(parameters)
+        self._effort = 1.0
         self.reset()
 
     def reset(self) -> None:
@@ -64,6 +68,10 @@ class DetectorStage(Stage):
         # One frame per slot of time keeps the rate exact, whatever the camera's jitter.
         slot = NANOSECONDS / rate
         return stamp_ns // slot != last // slot
+
+    def adapt_to(self, load: float) -> None:
+        factor = _SHRINK if load > _BUSY else _GROW if load < _IDLE else 1.0
+        self._effort = min(max(self._effort * factor, self.parameters.min_effort), 1.0)
 
     def on_camera_info(self, info: CameraInfo) -> None:
         self._cameras.update(info)
@@ -81,7 +89,7 @@ class DetectorStage(Stage):
     def look(self, frame: Frame, rows: range | None = None) -> Look:
         """The costly part. Given `rows` from `rows_to_search`, it touches no state."""
         rows = rows or self.rows_to_search(frame)
-        found = self.recogniser.find(frame.image[rows.start : rows.stop])
+        found = self.recogniser.find(frame.image[rows.start : rows.stop], self._effort)
         candidates = [_lowered(each, rows.start) for each in found] if rows.start else found
         return Look(frame, rows, candidates, self.recogniser.identify(frame.image, candidates))
 
@@ -115,6 +123,7 @@ class DetectorStage(Stage):
 
     def _health_after(self, look: Look, count: int) -> Health:
         values = {"detections": str(count), "rows": f"{look.rows.start} to {look.rows.stop}"}
+        values["effort"] = f"{self._effort:.2f}"
         if self.parameters.nearest_range > 0:
             height, width = look.frame.image.shape[:2]
             camera = self._cameras.camera(width, height, look.frame.frame_id)

@@ -9,15 +9,22 @@ from tsr_common.stage import Stage
 from tsr_tools.configuration import Configuration
 from tsr_tools.wiring import GROUPS, stage_class
 
+# Neither the limit nor the light waits for these, so on a busy computer they come second.
+_GIVING_WAY = ("side_stages", "direction_reader", "road_user_tracker", "visualizer")
+_NICENESS = 5
+
 
 def main(executable: str = "all_stages") -> None:
     """Run one stage as a node, or a group of them."""
-    # Many processes share few cores, and an idle BLAS thread spins.
+    # Many processes share few cores, and an idle worker thread spins.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("OPENCV_FOR_THREADS_NUM", "1")
     from tsr_common.ros.runner import spin_until_stopped
     from tsr_common.ros.stage_node import StageNode
 
     names = GROUPS.get(executable, (executable,))
+    if executable in _GIVING_WAY:
+        os.nice(_NICENESS)
     spin_until_stopped(
         lambda: [StageNode(stage, partial(_build, stage)) for stage in names],
         sends_images="visualizer" in names,

@@ -24,7 +24,7 @@ class VisualizerStage(Stage):
     parameter_model = VisualizerParameters
     inputs = ("image", *_RESULTS)
     outputs = ("markers", "image_annotated")
-    on_demand: ClassVar = {"image_annotated": ("image",)}
+    on_demand: ClassVar = {"markers": _RESULTS, "image_annotated": inputs}
     parameters: VisualizerParameters
 
     def __init__(self, parameters: VisualizerParameters) -> None:
@@ -85,6 +85,8 @@ class VisualizerStage(Stage):
         return True
 
     def _markers(self, stamp_ns: int) -> Outputs:
+        if "markers" in self.unwatched:
+            return ()
         if not self._is_due("markers", stamp_ns, self.parameters.marker_rate):
             return ()
         markers = draw_markers(self._snapshot(stamp_ns))

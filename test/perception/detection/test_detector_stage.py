@@ -10,7 +10,7 @@ from tsr_common.records import Detection, Frame, to_nanoseconds
 from tsr_perception.detection.overlaps import resolve_overlaps
 from tsr_perception.detection.parameters import DetectorParameters
 from tsr_perception.detection.recogniser import Candidate, Recogniser
-from tsr_perception.detection.search_region import search_rows
+from tsr_perception.detection.search_region import search_rows, search_scale
 from tsr_perception.detection.stage import DetectorStage
 
 
@@ -20,7 +20,8 @@ class LitSquares(Recogniser):
     def __init__(self, variable=True):
         self.variable = variable
 
-    def find(self, image):
+    def find(self, image, effort=1.0):
+        self.effort = effort
         rows, columns = np.nonzero(image[..., 0])
         if not len(rows):
             return []
@@ -152,3 +153,29 @@ def test_a_limit_on_a_board_or_trailer_stays(kind):
         Detection("sign", "274-60", 0.9, (20, 20, 60, 60)),
     ]
     assert resolve_overlaps(found) == found
+
+
+@pytest.mark.parametrize(
+    ("size", "effort", "width"),
+    [
+        ((375, 1242), 1.0, 1242),
+        ((720, 1280), 1.0, 1088),
+        ((1080, 1920), 1.0, 1088),
+        ((1920, 1080), 1.0, 608),
+        ((375, 1242), 0.5, 864),
+        ((16, 16), 0.25, 8),
+    ],
+)
+def test_a_picture_is_searched_within_its_budget_of_pixels(size, effort, width):
+    assert search_scale(np.zeros(size), 0.67, effort) * size[1] == pytest.approx(width)
+
+
+@pytest.mark.parametrize("least", [0.5, 1.0])
+def test_an_overloaded_detector_searches_less_until_the_load_is_gone(least):
+    stage = make_stage(min_effort=least)
+    for stamp, load, effort in [(1, 0.7, 1.0), (2, 1.0, least), (3, 0.7, least), (4, 0.3, 1.0)]:
+        for _ in range(25):
+            stage.adapt_to(load)
+        detections(stage, frame(stamp))
+        assert stage.recogniser.effort == effort
+        assert float(stage.health().values["effort"]) == effort

@@ -65,7 +65,7 @@ def test_a_fault_is_named(load, text, cause):
 
 
 def test_the_shipped_files_load():
-    assert Configuration.load("low_power").parameters("detector").max_width == 640
+    assert Configuration.load("low_power").parameters("detector").max_megapixels == 0.31
     example, defaults = (
         Configuration.load(share_folder() / "config/example.yaml"),
         Configuration.load(None),
