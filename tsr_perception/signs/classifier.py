@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+import cv2
 import numpy as np
 
 from tsr_common.catalogue import lookup
-from tsr_common.records import Box, Classification
+from tsr_common.records import UNKNOWN, Box, Classification
 from tsr_perception.onnx_model import CPU, MODELS, load_model
 from tsr_perception.signs.confidence import Answers
 from tsr_perception.signs.crops import cut, network_input
@@ -17,7 +18,8 @@ SHIPPED_MODEL = MODELS / "signs.onnx"
 _BATCH = 64
 _CROP_MARGINS = (0.08, 0.0, -0.06, -0.12)  # nobody says how loose a crop is, so several are tried
 _ZONE_AROUND_DISC = (-0.28, -0.15, 0.28, 0.44)  # from the disc's box to its board's, in disc sizes
-_SURE_OF_ZONE = 0.8
+_SURE_OF_ZONE, _SURE_OF_CROP = 0.8, 0.9
+_SHIFT, _TILT = 0.14, 14.0  # of a doubtful crop's size, and degrees
 
 
 class SignClassifier:
@@ -35,7 +37,8 @@ class SignClassifier:
 
     def classify_crops(self, crops: Sequence[np.ndarray]) -> list[Classification]:
         """For BGR crops with a margin of their own, as data sets store them."""
-        return self._classify([_zoomed(crop) for crop in crops])
+        answers = self._classify([_zoomed(crop) for crop in crops])
+        return list(map(self._reconsidered, crops, answers))
 
     def features(self, crops: Sequence[np.ndarray]) -> np.ndarray:
         """The last hidden layer, a row for each of at least one crop."""
@@ -58,6 +61,13 @@ class SignClassifier:
         results = [self._model.run(np.stack([*map(network_input, batch)])) for batch in batches]
         return [np.concatenate(parts) for parts in zip(*results, strict=True)]
 
+    def _reconsidered(self, crop: np.ndarray, answer: Classification) -> Classification:
+        """More views settle which sign it is. They would also find one where there is none."""
+        if answer.score >= _SURE_OF_CROP or answer.label == UNKNOWN:
+            return answer
+        (second,) = self._classify([_zoomed(crop) + _moved(crop)])
+        return second if second.label != UNKNOWN and second.score > answer.score else answer
+
     def _or_zone(self, image: np.ndarray, box: Box, answer: Classification) -> Classification:
         """The disc on a zone sign looks just like a limit: look at its surroundings too."""
         sign = lookup(answer.label)
@@ -79,3 +89,12 @@ def _softmax(logits: np.ndarray) -> np.ndarray:
 def _zoomed(crop: np.ndarray) -> list[np.ndarray]:
     height, width = crop.shape[:2]
     return [cut(crop, (0, 0, width, height), margin) for margin in _CROP_MARGINS]
+
+
+def _moved(crop: np.ndarray) -> list[np.ndarray]:
+    """For a sign that is off centre or hangs askew."""
+    size = width, height = crop.shape[1], crop.shape[0]
+    steps = [(x, y) for x in (-_SHIFT, 0, _SHIFT) for y in (-_SHIFT, 0, _SHIFT) if x or y]
+    moves = [np.array([[1, 0, x * width], [0, 1, y * height]]) for x, y in steps]
+    moves += [cv2.getRotationMatrix2D((width / 2, height / 2), t, 1) for t in (-_TILT, _TILT)]
+    return [cv2.warpAffine(crop, each, size, borderMode=cv2.BORDER_REPLICATE) for each in moves]
