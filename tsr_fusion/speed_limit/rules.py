@@ -28,6 +28,7 @@ class SignRule(_Section):
     zone: Literal["start", "end"] | None = None
     area: Area | None = None
     implies: Area | None = None
+    defers: bool = False
     yields: bool = False
     expressway: bool | None = None
     warns: Danger | None = None

@@ -8,6 +8,7 @@ format: 1
 #   zone     start or end; a zone lasts across turns
 #   area     whose statutory limit holds from here; `implies` is the same where the sign
 #            only suggests it, and yields to the map
+#   defers   another sign on the same post decides the area
 #   yields   a limit in the map holds over the statutory one that follows this sign
 #   warns    a limit on the same post ends unsigned after this danger
 signs:
@@ -15,7 +16,7 @@ signs:
   end_limit: {stretch: end_same}
   end_all: {stretch: end}
   zone_start: {stretch: end, zone: start, area: urban}
-  zone_end: {stretch: end, zone: end, area: urban}
+  zone_end: {stretch: end, zone: end, area: urban, defers: true}
   town_start: {stretch: end, zone: end, area: urban}
   town_end: {stretch: end, zone: end, area: rural}
   motorway_start: {stretch: end, zone: end, area: motorway}

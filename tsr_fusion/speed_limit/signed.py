@@ -123,6 +123,9 @@ class SignedState:
 
     def _change_area(self, posting: Posting, rule: SignRule) -> None:
         known, kmh = self.area.area, posting.sign.kmh or 0
+        same_post = posting.start - self.area.since <= self.rules.distances.same_post
+        if rule.defers and same_post and self.area.stated:
+            return
         if rule.area:
             self.area = SignedArea(rule.area, posting.start, stated=True)
             self.expressway &= rule.area != "motorway"

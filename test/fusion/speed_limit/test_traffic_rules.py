@@ -203,6 +203,13 @@ def test_a_zone_ends_in_town_whatever_the_map_guesses():
     assert Drive(road(None)).past("274.2").kmh == 50
 
 
+@pytest.mark.parametrize("codes", [("311", "274.2"), ("274.2", "311")])
+def test_a_zone_that_ends_with_the_town_leaves_the_rural_limit(codes):
+    drive = Drive()
+    drive.past("274.1")
+    assert drive.sign(codes[0], ahead=28).past(codes[1]).kmh == 100
+
+
 def test_a_truck_on_a_divided_expressway():
     drive = Drive(road(None, "trunk", divided=True), vehicle="truck")
     assert drive.go(20).kmh == 60
