@@ -1,12 +1,12 @@
 # `make demo` and `make test` set up all that they need, in .venv/ and build/.
 SHELL := bash
 PYTHON ?= python3
-PIP := .venv/bin/pip install --quiet
+PIP := .venv/bin/pip install --quiet --no-compile
 ACTIVE := . scripts/activate.sh &&
 COLCON := colcon --log-base build/log build
 HAS_ROS := python -c 'import rclpy' 2>/dev/null
 
-.PHONY: setup nodes demo test lint reference clean
+.PHONY: setup nodes demo test test_interfaces lint reference clean
 
 setup: nodes
 
@@ -14,13 +14,15 @@ demo: nodes
 	$(ACTIVE) tsr demo
 
 # The tests of live nodes play in real time, so they get the computer to themselves.
-test: nodes .venv/.tests
+test: nodes test_interfaces .venv/.tests
 	$(ACTIVE) OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 pytest -q -n auto --dist loadfile -m 'not ros'
-	$(ACTIVE) if $(HAS_ROS); then \
+	$(ACTIVE) if $(HAS_ROS); then . build/interfaces/install/local_setup.sh; fi && pytest -q -m ros
+
+test_interfaces: .venv/.ros
+	@$(ACTIVE) if $(HAS_ROS); then \
 	    $(COLCON) --base-paths test/interfaces --build-base build/interfaces \
-	        --install-base build/interfaces/install --cmake-args -Wno-dev && \
-	    . build/interfaces/install/local_setup.sh; \
-	fi && pytest -q -m ros
+	        --install-base build/interfaces/install --cmake-args -Wno-dev; \
+	fi
 
 lint: .venv/.tests
 	$(ACTIVE) ruff check . && ruff format --check . && mypy && lint-imports
