@@ -1,6 +1,6 @@
 """A close look at each candidate, for a better box and a second opinion.
 
-A light's state is read from where the lamp sits in its box, and a person's range from the feet.
+A light's state is read from where the lamp sits in its box, and a road user's range from its size.
 """
 
 from collections.abc import Sequence
@@ -27,6 +27,11 @@ class Framing:
     name: str
     size: tuple[int, int]  # width and height of the network's input
     view: float  # that height, in longer sides of the candidate
+    twice: bool = True  # a second look starts from a better box, and the mean is steadier
+
+    @property
+    def lying(self) -> bool:
+        return self.size[0] > self.size[1]
 
     @property
     def purpose(self) -> str:
@@ -49,7 +54,8 @@ class Framing:
         return crop if finer == 1 else cv2.resize(crop, self.size, interpolation=cv2.INTER_AREA)
 
 
-LIGHTS, PEOPLE = Framing("light", (40, 48), 2.3), Framing("people", (48, 64), 1.6)
+LIGHTS, PEOPLE = Framing("light", (40, 48), 2.3), Framing("people", (48, 64), 1.6, twice=False)
+VEHICLES = Framing("vehicle", (48, 40), 1.5, twice=False)
 
 
 class Framer:
@@ -60,8 +66,7 @@ class Framer:
     def reframe(self, image: np.ndarray, boxes: Sequence[Box]) -> np.ndarray:
         """A row for each: the new box, the log odds of a real object, and any further outputs."""
         answers = self._look(image, np.array(boxes))
-        # The second look starts from a better box, and the mean of both is steadier than either.
-        if (hopeful := answers[:, REAL] > _HOPEFUL).any():
+        if self._framing.twice and (hopeful := answers[:, REAL] > _HOPEFUL).any():
             answers[hopeful] = (answers[hopeful] + self._look(image, answers[hopeful, :4])) / 2
         answers[:, :4] = answers[:, :4].clip(0, image.shape[1::-1] * 2)
         return answers

@@ -8,15 +8,16 @@ import numpy as np
 
 from tsr_common.catalogue import lookup
 from tsr_common.records import UNKNOWN, Classification, Detection
-from tsr_perception.detection.framer import LIGHTS, PEOPLE, Framer
+from tsr_perception.detection.framer import LIGHTS, PEOPLE, VEHICLES, Framer
 from tsr_perception.detection.heat_map import MIN_STRENGTH, HeatMapDetector
 from tsr_perception.detection.parameters import DetectorParameters
 from tsr_perception.detection.recogniser import Candidate, Recogniser
-from tsr_perception.detection.search_region import search_scale
+from tsr_perception.detection.search_region import search_scale, without_foreground
 from tsr_perception.detection.second_look import (
     PEOPLE_KINDS,
     checked_lights,
     checked_people,
+    checked_vehicles,
     log_odds,
     probability_of,
 )
@@ -26,6 +27,7 @@ from tsr_perception.signs.classifier import SignClassifier
 # Weights of the two networks' log odds and an offset, for a group that has no fitted ones.
 UNFITTED = (2.0, 0.3, -1.0)
 _SIGN_KINDS = ("sign", "plate", "board")
+_FRAMED_KINDS = ("light", "vehicle", *PEOPLE_KINDS)
 _NO_OPINION = Classification(UNKNOWN, 0.5, background=0.5)
 # The classifier can vouch for a faint sign, but each one costs time. So they are sought
 # only when a low min_score asks for them.
@@ -48,20 +50,23 @@ class LearnedRecogniser(Recogniser):
         self._lights = LightClassifier(_path(parameters.light_model), 1, provider)
         self._light_framer = Framer(LIGHTS, _path(parameters.light_framer_model), provider)
         self._people_framer = Framer(PEOPLE, _path(parameters.people_framer_model), provider)
+        self._vehicle_framer = Framer(VEHICLES, _path(parameters.vehicle_framer_model), provider)
         self._weights = self._detector.model.metadata["scores"]
 
     def find(self, image: np.ndarray, effort: float = 1.0) -> list[Candidate]:
-        scale = search_scale(image, self._parameters.max_megapixels, effort)
+        searched = without_foreground(image, self._parameters)
+        scale = search_scale(searched, self._parameters.max_megapixels, effort)
         wanted = max(self._parameters.min_score, _FAINTEST)
         strengths = _MIN_STRENGTHS | {"sign": min(wanted, _MIN_STRENGTHS["sign"])}
         if self._parameters.thorough:
             strengths["light"] = MIN_STRENGTH
         found = self._detector.find(
-            image, scale, strengths, self._parameters.close_ups, self._parameters.thorough
+            searched, scale, strengths, self._parameters.close_ups, self._parameters.thorough
         )
-        candidates = [each for each in found if each.kind not in ("light", *PEOPLE_KINDS)]
+        candidates = [each for each in found if each.kind not in _FRAMED_KINDS]
         candidates += checked_lights(self._light_framer, image, found)
         candidates += checked_people(self._people_framer, image, found)
+        candidates += checked_vehicles(self._vehicle_framer, image, found)
         return sorted(candidates, key=lambda each: -each.strength)
 
     def identify(self, image: np.ndarray, candidates: Sequence[Candidate]) -> list[Detection]:

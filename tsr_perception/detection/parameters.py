@@ -8,7 +8,7 @@ from tsr_common.camera.parameters import CameraParameters
 from tsr_common.parameters import parameter
 
 # One picture has no second chance.
-FOR_STILLS = {"close_ups": True, "thorough": True, "max_megapixels": 2.1}
+FOR_STILLS = {"close_ups": True, "thorough": True, "max_megapixels": 2.1, "foreground_share": 0.0}
 
 
 class DetectorParameters(CameraParameters):
@@ -35,16 +35,25 @@ class DetectorParameters(CameraParameters):
     people_framer_model: str = parameter(
         "", "ONNX file of the people framer; empty for the shipped one."
     )
+    vehicle_framer_model: str = parameter(
+        "", "ONNX file of the vehicle framer; empty for the shipped one."
+    )
     threads: int = parameter(1, "Threads of the detector network.", minimum=1, maximum=256)
     provider: str = parameter("CPUExecutionProvider", "ONNX Runtime's execution provider.")
     min_score: float = parameter(
         0.3, "Detections with a lower score are dropped.", minimum=0.0, maximum=1.0, live=True
     )
     max_megapixels: float = parameter(
-        0.67,
+        0.53,
         "Larger images are searched at this size. Crops are classified at full resolution.",
         minimum=0.01,
         maximum=40.0,
+    )
+    foreground_share: float = parameter(
+        0.11,
+        "A larger image first loses this share of its rows, at the bottom. For `learned` only.",
+        minimum=0.0,
+        maximum=0.5,
     )
     min_effort: float = parameter(
         0.5,

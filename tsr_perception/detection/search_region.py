@@ -13,6 +13,13 @@ _COLUMNS, _ROW_STEP = 9, 8
 _WIDTH_STEP = 32  # px; the network would pad any other width
 
 
+def without_foreground(image: np.ndarray, parameters: DetectorParameters) -> np.ndarray:
+    """A picture that is too large first gives up its lowest rows: bonnet and bare road."""
+    height, width = image.shape[:2]
+    affordable = int(parameters.max_megapixels * 1e6 / width)
+    return image[: max(affordable, round(height * (1 - parameters.foreground_share)), 1)]
+
+
 def search_scale(image: np.ndarray, max_megapixels: float, effort: float) -> float:
     height, width = image.shape[:2]
     scale = math.sqrt(effort * min(1.0, max_megapixels * 1e6 / (height * width)))

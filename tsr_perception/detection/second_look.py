@@ -1,4 +1,4 @@
-"""Candidates for lights and people, checked and reframed by their own networks."""
+"""Candidates for lights and road users, checked and reframed by their own networks."""
 
 import math
 from collections.abc import Sequence
@@ -10,12 +10,12 @@ from tsr_perception.detection.framer import HOPELESS, Framer
 from tsr_perception.detection.recogniser import Candidate
 
 PEOPLE_KINDS = ("pedestrian", "cyclist")
-MAX_PEOPLE = 8  # checked in one frame
+MAX_PEOPLE, MAX_VEHICLES = 8, 16  # checked in one frame
 _LEAST = 1e-3
 # Of the log odds. A framer's are about thrice as bold as the detector's.
-_LIGHT_FRAMER_SHARE, _PEOPLE_FRAMER_SHARE = 0.25, 0.5
-_SMALLEST_PERSON = 30  # px
-_SAME_CANDIDATE, _SAME_PERSON = 0.5, 0.7
+_LIGHT_FRAMER_SHARE, _PEOPLE_FRAMER_SHARE, _VEHICLE_FRAMER_SHARE = 0.25, 0.5, 0.4
+_SMALLEST_PERSON, _SMALLEST_VEHICLE = 30, 16  # px
+_SAME_CANDIDATE, _SAME_PERSON, _SAME_VEHICLE = 0.5, 0.7, 0.45
 
 
 def log_odds(probability: float) -> float:
@@ -66,6 +66,29 @@ def checked_people(
         if not (inside > _SAME_PERSON).any():
             distinct.append(each)
     return distinct
+
+
+def checked_vehicles(
+    framer: Framer, image: np.ndarray, found: Sequence[Candidate]
+) -> list[Candidate]:
+    """The pieces into which the detector splits a near vehicle grow into one box here."""
+    vehicles = [
+        each
+        for each in found
+        if each.kind == "vehicle" and each.box[3] - each.box[1] >= _SMALLEST_VEHICLE
+    ][:MAX_VEHICLES]
+    if not vehicles:
+        return []
+    answers = framer.reframe(image, [each.box for each in vehicles]).tolist()
+    checked = [
+        Candidate("vehicle", (x1, y1, x2, y2), _joined(vehicle, odds, _VEHICLE_FRAMER_SHARE))
+        for vehicle, (x1, y1, x2, y2, odds) in zip(vehicles, answers, strict=True)
+        if odds > HOPELESS
+    ]
+    checked.sort(key=lambda each: -each.strength)
+    boxes = [each.box for each in checked]
+    doubled = np.tril(iou(boxes, boxes) > _SAME_VEHICLE, -1).any(axis=1)
+    return [each for each, again in zip(checked, doubled, strict=True) if not again]
 
 
 def _joined(candidate: Candidate, second_opinion: float, share: float) -> float:

@@ -27,11 +27,12 @@ def directions(
     split: SplitOption = Split.VAL,
 ) -> None:
     """Measure how direction boards are found and read, with and without a dictionary."""
+    from tsr_perception.detection.parameters import FOR_STILLS
     from tsr_perception.directions.reader import disabled_message
     from tsr_perception.plates.ocr import OcrUnavailableError
     from tsr_tools.evaluation.directions import report
 
-    finding = stage_parameters(config, "detector", close_ups=True)  # as `tsr detect` does
+    finding = stage_parameters(config, "detector", **FOR_STILLS)  # as `tsr detect` does
     reading = stage_parameters(config, "direction_reader")
     try:
         boards = "held_out" if split is Split.VAL else "development"

@@ -14,6 +14,7 @@ app = command_app()
 class Subject(str, Enum):
     light = "light"
     people = "people"
+    vehicle = "vehicle"
 
 
 @app.command()
@@ -24,7 +25,7 @@ def framer(
         "out/train/framer"
     ),
     steps: Annotated[
-        int | None, typer.Option(min=1, help="Batches.", show_default="light 6000, people 1600")
+        int | None, typer.Option(min=1, help="Batches.", show_default="6000, for people 1600")
     ] = None,
     pretrained: Annotated[
         Path | None, typer.Option(help="For people: ResNet-18's weights, else downloaded.")
@@ -35,12 +36,14 @@ def framer(
     """Train a network that checks candidates and corrects their boxes."""
     import cv2
 
-    from tsr_tools.training.framer.training import train_light_framer, train_people_framer
+    from tsr_tools.training.framer import training
     from tsr_tools.training.loop import seed_torch
 
     cv2.setNumThreads(threads)
     seed_torch(seed, threads)
     if subject is Subject.light:
-        print(train_light_framer(data, out, steps or 6000, seed))
+        print(training.train_light_framer(data, out, steps or 6000, seed))
+    elif subject is Subject.vehicle:
+        print(training.train_vehicle_framer(data, out, steps or 6000, seed))
     else:
-        print(train_people_framer(data, out, steps or 1600, seed, pretrained))
+        print(training.train_people_framer(data, out, steps or 1600, seed, pretrained))

@@ -10,7 +10,7 @@ from tsr_common.records import Detection, Frame, to_nanoseconds
 from tsr_perception.detection.overlaps import resolve_overlaps
 from tsr_perception.detection.parameters import DetectorParameters
 from tsr_perception.detection.recogniser import Candidate, Recogniser
-from tsr_perception.detection.search_region import search_rows, search_scale
+from tsr_perception.detection.search_region import search_rows, search_scale, without_foreground
 from tsr_perception.detection.stage import DetectorStage
 
 
@@ -179,3 +179,8 @@ def test_an_overloaded_detector_searches_less_until_the_load_is_gone(least):
         detections(stage, frame(stamp))
         assert stage.recogniser.effort == effort
         assert float(stage.health().values["effort"]) == effort
+
+
+@pytest.mark.parametrize(("size", "rows"), [((375, 1242), 375), ((720, 1280), 641), ((1, 9**6), 1)])
+def test_only_a_picture_over_the_budget_loses_its_lowest_rows(size, rows):
+    assert len(without_foreground(np.zeros(size), DetectorParameters())) == rows

@@ -52,7 +52,7 @@ def test_parameters_are_chosen_by_pattern_and_range():
     space = dimensions(["tracker.confirm_*", " tracker.confirm_after = 0.3 : 0.5"], DEFAULTS)
     assert [(each.parameter, each.start, each.low, each.high) for each in space] == [
         ("confirm_after", 0.3, 0.3, 0.5),
-        ("confirm_light_after", 0.06, 0.0, 5.0),
+        ("confirm_light_after", 0.03, 0.0, 5.0),
     ]
 
 

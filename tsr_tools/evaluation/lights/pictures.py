@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from tsr_perception.detection.boxes import iou
+from tsr_perception.detection.parameters import FOR_STILLS
 from tsr_perception.detection.stage import DetectorStage
 from tsr_perception.lights.classifier import STATES, LightClassifier
 from tsr_tools.datasets.lights import LightCrop, load_crops
@@ -36,7 +37,7 @@ def evaluate_crops(data: Path, model: Path | None) -> dict[str, Any]:
 
 
 def evaluate_frames(data: Path, model: Path | None, config: Path | None = None) -> dict[str, Any]:
-    parameters = stage_parameters(config, "detector", light_model=str(model or ""))
+    parameters = stage_parameters(config, "detector", light_model=str(model or ""), **FOR_STILLS)
     outcomes = light_outcomes(DetectorStage(parameters).detect, data)
     groups = {"val": outcomes}
     for source, prefix in (("gtsdb", "gtsdb_"), ("bdd100k", "bdd_")):

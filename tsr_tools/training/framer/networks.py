@@ -3,15 +3,15 @@
 import torch
 from torch import nn
 
-from tsr_perception.detection.framer import LIGHTS, PEOPLE
+from tsr_perception.detection.framer import PEOPLE, Framing
 from tsr_tools.training.context.resnet import ResNetTrunk
 from tsr_tools.training.lights.network import block
 
 
-class LightFramerNetwork(nn.Module):
-    def __init__(self) -> None:
+class SmallFramerNetwork(nn.Module):
+    def __init__(self, framing: Framing) -> None:
         super().__init__()
-        cells = LIGHTS.size[0] * LIGHTS.size[1] // 64
+        cells = framing.size[0] * framing.size[1] // 64
         self.body = nn.Sequential(
             *(block(3, 24, 2), block(24, 48, 2), block(48, 48), block(48, 64, 2), block(64, 32)),
             nn.Flatten(),

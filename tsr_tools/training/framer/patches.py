@@ -59,7 +59,8 @@ def random_view(
     """The patch as a detector might frame it, and the answer that the framer should give."""
     x1, y1, x2, y2 = patch.box
     x, y, size = (x1 + x2) / 2, (y1 + y2) / 2, max(x2 - x1, y2 - y1)
-    shift_x, shift_y, zoom = rng.normal(0, (0.09, 0.14, 0.24)).clip(-0.5, 0.5)
+    spread = (0.13, 0.07, 0.24) if framing.lying else (0.09, 0.14, 0.24)
+    shift_x, shift_y, zoom = rng.normal(0, spread).clip(-0.5, 0.5)
     seen = size * math.exp(zoom)
     crop = framing.cut(patch.image, (x - shift_x * size, y - shift_y * size, seen))
     if rng.random() < 0.25:  # further away

@@ -7,26 +7,30 @@ import numpy as np
 import torch
 from torch.nn import functional
 
-from tsr_perception.detection.framer import LIGHTS, PEOPLE, REAL, SECOND_KIND, Framing
+from tsr_perception.detection.framer import LIGHTS, PEOPLE, REAL, SECOND_KIND, VEHICLES, Framing
 from tsr_tools.training.export import CONVOLUTIONS, quantize, save_model, to_onnx
 from tsr_tools.training.framer.lights import light_pools
-from tsr_tools.training.framer.networks import LightFramerNetwork, PeopleFramerNetwork
+from tsr_tools.training.framer.networks import PeopleFramerNetwork, SmallFramerNetwork
 from tsr_tools.training.framer.patches import Pool, random_view
 from tsr_tools.training.framer.people import people_pools
+from tsr_tools.training.framer.vehicles import vehicle_pools
 from tsr_tools.training.loop import Schedule, mixed_precision, train
 from tsr_tools.training.signs.muon import Muon
 
-_BATCHES = {LIGHTS: 96, PEOPLE: 40}
-_BOX_WEIGHTS = torch.tensor([6.0, 4.0, 2.0, 3.0])  # about what each error costs in overlap
+_BATCHES = {LIGHTS: 96, PEOPLE: 40, VEHICLES: 96}
+# About what each error costs in overlap.
+_UPRIGHT, _LYING = torch.tensor([6.0, 4.0, 2.0, 3.0]), torch.tensor([4.0, 6.0, 3.0, 3.0])
 _SMOOTHING = 0.01
 
 
 def train_light_framer(data: Path, out: Path, steps: int, seed: int) -> Path:
-    network, schedule = LightFramerNetwork(), Schedule(steps, 4e-3, 0.15, seed)
-    network.to(memory_format=torch.channels_last)
     pools = light_pools(data, steps, np.random.default_rng(seed))
-    hidden = [each for each in network.body[1:].parameters() if each.ndim > 1]
-    return _fit(network, LIGHTS, pools, schedule, out, Muon(network, hidden, schedule.weight_decay))
+    return _fit_small(LIGHTS, pools, out, steps, seed)
+
+
+def train_vehicle_framer(data: Path, out: Path, steps: int, seed: int) -> Path:
+    pools = vehicle_pools(data, np.random.default_rng(seed))
+    return _fit_small(VEHICLES, pools, out, steps, seed)
 
 
 def train_people_framer(
@@ -38,6 +42,14 @@ def train_people_framer(
         early.requires_grad_(False)
     network.to(memory_format=torch.channels_last)
     return _fit(network, PEOPLE, people_pools(data), Schedule(steps, 1e-3, 0.05, seed), out)
+
+
+def _fit_small(framing: Framing, pools: Sequence[Pool], out: Path, steps: int, seed: int) -> Path:
+    network, schedule = SmallFramerNetwork(framing), Schedule(steps, 4e-3, 0.15, seed)
+    network.to(memory_format=torch.channels_last)
+    hidden = [each for each in network.body[1:].parameters() if each.ndim > 1]
+    optimizer = Muon(network, hidden, schedule.weight_decay)
+    return _fit(network, framing, pools, schedule, out, optimizer)
 
 
 def _fit(
@@ -52,7 +64,7 @@ def _fit(
         views, truths = _batch(pools, framing, rng)
         with mixed_precision():
             answers = network(torch.from_numpy(views))
-        return _loss(answers, truths)
+        return _loss(answers, truths, _LYING if framing.lying else _UPRIGHT)
 
     model = out / framing.file_name
     train(network, batch_loss, schedule, model.with_suffix(".checkpoint"), optimizer=optimizer)
@@ -82,12 +94,12 @@ def _batch(
     return np.stack(views), torch.tensor(truths, dtype=torch.float32)
 
 
-def _loss(answers: torch.Tensor, truths: torch.Tensor) -> torch.Tensor:
+def _loss(answers: torch.Tensor, truths: torch.Tensor, box_weights: torch.Tensor) -> torch.Tensor:
     def surprise(rows: torch.Tensor, column: int) -> torch.Tensor:
         targets = truths[rows, column].clamp(_SMOOTHING, 1 - _SMOOTHING)
         return functional.binary_cross_entropy_with_logits(answers[rows, column], targets)
 
     boxed, judged = truths[:, REAL] != 0, ~truths[:, REAL].isnan()
-    box_loss = ((answers[boxed, :4] - truths[boxed, :4]).abs() @ _BOX_WEIGHTS).mean()
+    box_loss = ((answers[boxed, :4] - truths[boxed, :4]).abs() @ box_weights).mean()
     kind_loss = surprise(boxed, SECOND_KIND) / 2 if answers.shape[1] > SECOND_KIND else 0
     return box_loss + 2 * surprise(judged, REAL) + kind_loss
