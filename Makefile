@@ -1,7 +1,7 @@
 # `make demo` and `make test` set up all that they need, in .venv/ and build/.
 SHELL := bash
 PYTHON ?= python3
-PIP := .venv/bin/pip install --quiet --no-compile
+PIP := .venv/bin/pip install --quiet $(PIP_OPTIONS)
 ACTIVE := . scripts/activate.sh &&
 COLCON := colcon --log-base build/log build
 HAS_ROS := python -c 'import rclpy' 2>/dev/null
