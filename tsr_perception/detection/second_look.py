@@ -87,8 +87,8 @@ def checked_vehicles(
     ]
     checked.sort(key=lambda each: -each.strength)
     boxes = [each.box for each in checked]
-    doubled = np.tril(iou(boxes, boxes) > _SAME_VEHICLE, -1).any(axis=1)
-    return [each for each, again in zip(checked, doubled, strict=True) if not again]
+    doubled = np.tril(iou(boxes, boxes) > _SAME_VEHICLE, -1)
+    return [each for each, stronger in zip(checked, doubled, strict=True) if not stronger.any()]
 
 
 def _joined(candidate: Candidate, second_opinion: float, share: float) -> float:
