@@ -5,6 +5,13 @@ from tsr_tools.live.packets import Packet
 PATIENCE = 20.0
 
 
+def steady_config(folder):
+    """Keeps the detector from adapting to the computer's load."""
+    path = folder / "steady.yaml"
+    path.write_text("detector: {min_effort: 1.0}")
+    return path
+
+
 def packets_of(messages):
     return [Packet.of(topic, record) for topic, record in messages]
 

@@ -13,6 +13,7 @@ from contextlib import suppress
 from rclpy.executors import SingleThreadedExecutor, TimeoutException
 from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
+from rclpy.subscription import Subscription
 
 from tsr_common.records import NANOSECONDS
 
@@ -30,8 +31,7 @@ def spin(nodes: Sequence[Node], stopped: Callable[[], bool]) -> None:
 
 
 def _take_messages(nodes: Sequence[Node], deadline: float) -> None:
-    """No callback here may destroy a subscription; timers and services may."""
-    subscriptions = [each for node in nodes for each in node.subscriptions]
+    subscriptions = _subscriptions(nodes)
     if not subscriptions:
         time.sleep(_TURN_SECONDS)
         return
@@ -49,6 +49,12 @@ def _take_messages(nodes: Sequence[Node], deadline: float) -> None:
                     taken := each.handle.take_message(each.msg_type, each.raw)
                 ):
                     each.callback(taken[0])
+                    if _subscriptions(nodes) != subscriptions:
+                        return
+
+
+def _subscriptions(nodes: Sequence[Node]) -> list[Subscription]:
+    return [each for node in nodes for each in node.subscriptions]
 
 
 def _serve_the_rest(executor: SingleThreadedExecutor) -> None:

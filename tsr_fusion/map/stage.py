@@ -81,7 +81,7 @@ class MapMatcherStage(Stage):
         return self._on_motion("twist", twist)
 
     def on_silence(self, stamp_ns: int) -> Outputs | None:
-        return None if self._sent_ns is None else self._coast(stamp_ns)
+        return None if self._matcher is None else self._coast(stamp_ns)
 
     def health(self) -> Health:
         if self._index is None:

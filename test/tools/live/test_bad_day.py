@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from support.live_play import PATIENCE, await_status, packets_of, step_through
+from support.live_play import PATIENCE, await_status, packets_of, steady_config, step_through
 from support.runs import changes
 from tsr_common.message_fields import message_fields
 from tsr_common.records import Fix, Frame, Lane, LaneArray, Twist
@@ -30,12 +30,12 @@ class Car:
         last = list(self.limits.values())[-1]
         return last.kmh, last.sources
 
-    def idle(self, seconds):
-        """Time goes on without any input."""
-        for step in range(1, seconds + 1):
+    def idle(self, until):
+        """Time goes on without any input, for at most two minutes."""
+        for step in range(1, 120):
             self.player.set_clock(self.lap[-1].time_ns + step * 10**9)
-            self.player.wait(0.1)
-        self.player.wait(0.5)
+            if self.player.wait(0.1, until):
+                return
 
     def latest(self, topic):
         return self.player.record(topic, self.player.received[topic][-1].data)
@@ -46,6 +46,7 @@ def car(tmp_path_factory):
     folder = tmp_path_factory.mktemp("bad_day")
     files = DRIVE.write(folder / "input")
     arguments = {"map": files.map, "calibration": files.calibration, "publish_mount": True}
+    arguments["config"] = steady_config(folder)
     with live_system(folder / "logs", RESULT_TOPICS, use_sim_time=True, **arguments) as system:
         yield Car(*system, list(read_packets(files.bag)))
 
@@ -146,9 +147,10 @@ def test_a_silent_sensor_is_named_and_the_rest_goes_on(car, topic, node, sources
 
 def test_without_any_input_the_limit_falls_to_unknown(car):
     assert car.drive() == BOTH
-    car.idle(20)
+    car.idle(until=lambda: car.latest("speed_limit").reason.startswith("No data"))
     await_status(car.player, "detector: topics", "/image is silent")
-    assert car.latest("speed_limit").state == "unknown"
+    limit = car.latest("speed_limit")
+    assert (limit.state, limit.reason) == ("unknown", "No data from the camera or the map")
     assert car.latest("traffic_light").state == "unknown"
 
 

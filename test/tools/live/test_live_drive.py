@@ -6,7 +6,7 @@ import os
 import pytest
 
 from support.demo_truth import light_states, wrong_limits
-from support.live_play import packets_of, step_through
+from support.live_play import packets_of, steady_config, step_through
 from support.runs import changes, frames_of, kitti_messages, write_bag
 from support.sample_records import RECORDS
 from tsr_tools.live.system import RESULT_TOPICS, live_system
@@ -38,6 +38,7 @@ def test_live_and_offline_agree_on_the_70(shared, tmp_path, with_map):
 
     arguments = {
         "map": road_map,
+        "config": steady_config(tmp_path),
         "one_process": not with_map,
         "use_sim_time": True,
         "namespace": "car",
