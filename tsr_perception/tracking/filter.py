@@ -27,7 +27,7 @@ _PITCH_WALK = 0.02  # rad/√s: the body's bounce
 _YAW_WALK = 0.003  # rad/√s
 _SIZE_WALK = 0.02  # 1/√s: boxes drift between loose and tight as a sign's background changes
 # Small boxes are drawn too large, and so at first do not grow.
-_SMALL_WALK, _LOOSE_UP_TO, _TIGHT_FROM = 0.15, 20.0, 26.0  # 1/√s, px, px
+_SMALL_WALK, _LOOSE_UP_TO, _TIGHT_FROM = 0.08, 20.0, 26.0  # 1/√s, px, px
 _LOOSEST = 0.22  # as a logarithm: beyond it, a box that does not grow means what it shows
 _SPEED_WALK = 1.5  # m/s/√s, without a sensor
 _SPEED_MEMORY, _YAW_MEMORY = 3.0, 1.5  # s for which a sensor's error persists
