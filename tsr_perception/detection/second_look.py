@@ -15,7 +15,8 @@ _LEAST = 1e-3
 # Of the log odds. A framer's are about thrice as bold as the detector's.
 _LIGHT_FRAMER_SHARE, _PEOPLE_FRAMER_SHARE, _VEHICLE_FRAMER_SHARE = 0.25, 0.5, 0.4
 _SMALLEST_PERSON, _SMALLEST_VEHICLE = 30, 16  # px
-_SAME_CANDIDATE, _SAME_PERSON, _SAME_VEHICLE = 0.5, 0.7, 0.45
+_SAME_CANDIDATE, _SAME_PERSON = 0.5, 0.7
+_SAME_VEHICLE, _PART_OF_VEHICLE = 0.45, 0.8
 
 
 def log_odds(probability: float) -> float:
@@ -87,7 +88,8 @@ def checked_vehicles(
     ]
     checked.sort(key=lambda each: -each.strength)
     boxes = [each.box for each in checked]
-    doubled = np.tril(iou(boxes, boxes) > _SAME_VEHICLE, -1)
+    same = (iou(boxes, boxes) > _SAME_VEHICLE) | (share_inside(boxes, boxes) > _PART_OF_VEHICLE)
+    doubled = np.tril(same, -1)
     return [each for each, stronger in zip(checked, doubled, strict=True) if not stronger.any()]
 
 

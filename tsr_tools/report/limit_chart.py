@@ -16,6 +16,7 @@ _UNLIMITED_LEVEL = 150
 _LEVELS = (30, 50, 70, 100, 130)
 _MIN_METRES = 10.0
 _LABEL_ROOM = 26
+_SHORTEST_BAR, _MOST_BORROWED = 4.0, 16.0
 
 
 def source_class(limit: SpeedLimit) -> str:
@@ -67,9 +68,13 @@ class LimitChart:
         return " ".join(f"M{left},{_y(*key)}H{right}" for key, left, right in known)
 
     def light_bars(self) -> Iterator[dict[str, Any]]:
+        """A red at which the car stands has no length, so it borrows some from the next bar."""
+        end = 0.0
         for change, left, right in self._spans(self.summary.lights):
             if change.key[0]:
-                yield {"left": left, "width": max(right - left, 2.0), "state": change.key[0]}
+                left = min(max(left, end), left + _MOST_BORROWED)
+                end = max(right, left + _SHORTEST_BAR)
+                yield {"left": left, "width": round(end - left, 1), "state": change.key[0]}
 
     @property
     def _span(self) -> float:
