@@ -65,8 +65,8 @@ class LearnedRecogniser(Recogniser):
         )
         candidates = [each for each in found if each.kind not in _FRAMED_KINDS]
         candidates += checked_lights(self._light_framer, image, found)
-        candidates += checked_people(self._people_framer, image, found)
-        candidates += checked_vehicles(self._vehicle_framer, image, found)
+        candidates += checked_people(self._people_framer, image, found, effort)
+        candidates += checked_vehicles(self._vehicle_framer, image, found, effort)
         return sorted(candidates, key=lambda each: -each.strength)
 
     def identify(self, image: np.ndarray, candidates: Sequence[Candidate]) -> list[Detection]:

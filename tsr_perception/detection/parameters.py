@@ -56,9 +56,9 @@ class DetectorParameters(CameraParameters):
         maximum=0.5,
     )
     min_effort: float = parameter(
-        0.5,
-        "A live node that cannot keep up searches fewer pixels, down to this share. 1 drops "
-        "frames instead.",
+        0.4,
+        "A live node that cannot keep up searches fewer pixels and checks fewer road users, down "
+        "to this share. 1 drops frames instead.",
         minimum=0.1,
         maximum=1.0,
         live=True,

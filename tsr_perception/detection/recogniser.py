@@ -23,7 +23,7 @@ class Recogniser(ABC):
 
     @abstractmethod
     def find(self, image: np.ndarray, effort: float = 1.0) -> list[Candidate]:
-        """The candidates, strongest first. `effort` is the share of the usual pixels to search."""
+        """The candidates, strongest first. `effort` is the share of the usual work to do."""
 
     @abstractmethod
     def identify(self, image: np.ndarray, candidates: Sequence[Candidate]) -> list[Detection]:

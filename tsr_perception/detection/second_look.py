@@ -41,7 +41,7 @@ def checked_lights(
 
 
 def checked_people(
-    framer: Framer, image: np.ndarray, found: Sequence[Candidate]
+    framer: Framer, image: np.ndarray, found: Sequence[Candidate], effort: float = 1.0
 ) -> list[Candidate]:
     """The framer decides between pedestrian and cyclist, so one box for each person is enough."""
     people: list[Candidate] = []
@@ -49,7 +49,7 @@ def checked_people(
         wanted = each.kind in PEOPLE_KINDS and each.box[3] - each.box[1] >= _SMALLEST_PERSON
         if wanted and not (iou([each.box], [p.box for p in people]) > _SAME_CANDIDATE).any():
             people.append(each)
-    del people[MAX_PEOPLE:]
+    del people[math.ceil(effort * MAX_PEOPLE) :]
     answers = framer.reframe(image, [each.box for each in people]).tolist() if people else []
     checked = [
         Candidate(
@@ -70,14 +70,14 @@ def checked_people(
 
 
 def checked_vehicles(
-    framer: Framer, image: np.ndarray, found: Sequence[Candidate]
+    framer: Framer, image: np.ndarray, found: Sequence[Candidate], effort: float = 1.0
 ) -> list[Candidate]:
     """The pieces into which the detector splits a near vehicle grow into one box here."""
     vehicles = [
         each
         for each in found
         if each.kind == "vehicle" and each.box[3] - each.box[1] >= _SMALLEST_VEHICLE
-    ][:MAX_VEHICLES]
+    ][: math.ceil(effort * MAX_VEHICLES)]
     if not vehicles:
         return []
     answers = framer.reframe(image, [each.box for each in vehicles]).tolist()
